@@ -18,6 +18,7 @@ dependencies:
       - ipykernel>=6.29
       - jinja2>=3.1
       - jupytext>=1.17
+      - llvmlite>=0.45
       - matplotlib>=3.10
       - moocore>=0.2
       - nbclient>=0.10

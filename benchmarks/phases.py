@@ -19,8 +19,11 @@ from benchmarks.bench import PAPER_2009, Bench, Row, fresh_python, load_kernels,
 from benchmarks.shortfall import random_portfolios
 from benchmarks.startup import stored_problem
 from paretofolio.arrays import Floats
-from paretofolio.problem.measures import combine, empty_aligned, list_held
+from paretofolio.problem.coarse import list_suspects
+from paretofolio.problem.holdings import empty_aligned, list_held
+from paretofolio.problem.lanes import FINE_BLOCK, sum_fine_block
 from paretofolio.problem.model import Problem
+from paretofolio.problem.screening import Screen, workspace_for
 from paretofolio.search.settings import SearchSettings
 from paretofolio.solve import solve
 
@@ -36,29 +39,46 @@ _SPEA2_PHASES = {"costs": "Evaluate", "kth_distances": "Find the k-th nearest ne
 
 
 @numba.njit
-def _sum_rows(series: Floats, weights: Floats, scenarios: int) -> None:
-    held, amounts = np.empty(len(series), dtype=np.int64), np.empty(len(series))
+def _sum_likely(likely: Floats, weights: Floats, scenarios: int) -> Floats:
+    held, amounts = np.empty(len(likely), dtype=np.int64), np.empty(len(likely))
     returns = empty_aligned(scenarios)
-    for row in weights:
-        combine(series, held, amounts, list_held(row, held, amounts), returns)
+    for row in range(len(weights)):
+        count = list_held(weights[row], held, amounts)
+        for start in range(0, scenarios, FINE_BLOCK):
+            sum_fine_block(likely, start, held, amounts, count, returns)
+    return returns
+
+
+@numba.njit
+def _screen_others(screen: Screen, weights: Floats, quantiles: Floats) -> int:
+    held, amounts = np.empty(len(screen.units), dtype=np.int64), np.empty(len(screen.units))
+    _, _, factors, suspects = workspace_for(screen)
+    found = 0
+    for row in range(len(weights)):
+        count = list_held(weights[row], held, amounts)
+        found += list_suspects(
+            screen.coarse, screen.units, held, amounts, count, quantiles[row], factors, suspects
+        )
+    return found
 
 
 def shortfall_phases(bench: Bench) -> dict[str, float]:
     problem = bench.problem(PAPER_2009, "es-k10")
-    weights = random_portfolios(len(problem.assets))
-    risks = "variance", "value_at_risk", "expected_shortfall"
+    weights, screen = random_portfolios(len(problem.assets)), problem._screen
+    risks = "variance", "expected_shortfall"
     steps = [partial(replace(problem, objectives=("mean", r)).evaluate, weights) for r in risks]
-    series = problem._aligned_series
-    steps += [partial(_sum_rows, series, weights, n) for n in (0, series.shape[1])]
+    steps += [partial(_sum_likely, screen.likely, weights, n) for n in (0, screen.likely.shape[1])]
+    quantiles = np.quantile(weights @ problem.series, problem.alpha, axis=1)
+    steps += [partial(_screen_others, screen, weights, quantiles)]
     rounds = range(1 + bench.repeats * _EVALUATIONS_PER_REPEAT)
     times = np.median([[timed(step)[0] for step in steps] for _ in rounds][1:], axis=0)
-    moments, quantile, whole, no_rows, rows = times
-    return {
+    moments, whole, listing, likely, others = times
+    phases = {
         "List the holdings; mean and variance": moments,
-        "Sum the held assets' rows": rows - no_rows,
-        "Find the tail's edge": quantile - moments - (rows - no_rows),
-        "Average the tail": whole - quantile,
+        "Sum the market's worst scenarios": likely - listing,
+        "Screen the others in 16 bits": others - listing,
     }
+    return phases | {"Sum the suspects; find and average the tail": whole - sum(phases.values())}
 
 
 def loop_phases(

@@ -5,30 +5,13 @@ import math
 import numpy as np
 
 from paretofolio.arrays import Floats, Integers
-from paretofolio.compiled import inner_kernel, kernel, vector_kernel
-from paretofolio.problem.tail import kth_smallest, shortfall, tail_size
+from paretofolio.compiled import kernel, vector_kernel
+from paretofolio.problem.holdings import combine, empty_aligned, list_held
+from paretofolio.problem.screening import Screen, tail_risks, workspace_for
+from paretofolio.problem.tail import tail_size
 
 # Positions in objectives.OBJECTIVES.
 MEAN, VARIANCE, VOLATILITY, SHORTFALL, VALUE_AT_RISK, SEMIVARIANCE, DRAWDOWN, HOLDINGS = range(8)
-
-
-@kernel
-def empty_aligned(size: int) -> Floats:
-    """An array that starts on a cache line, so that no vector instruction straddles two."""
-    room = np.empty(size + 7)
-    start = -np.int64(room.ctypes.data) % 64 // 8
-    return room[start : start + size]
-
-
-@inner_kernel
-def list_held(weights: Floats, held: Integers, amounts: Floats) -> int:
-    """Write the non-zero weights and their assets to the front of the buffers; return how many."""
-    count = np.uint64(0)
-    for asset in range(len(weights)):
-        held[count] = asset
-        amounts[count] = weights[asset]
-        count += np.uint64(weights[asset] != 0)
-    return int(count)
 
 
 @vector_kernel
@@ -61,24 +44,6 @@ def _dense_variance(covariance: Floats, weights: Floats) -> float:
 
 
 @vector_kernel
-def combine(series: Floats, held: Integers, amounts: Floats, count: int, out: Floats) -> None:
-    """The portfolio's return in each scenario. ``series`` has a contiguous row per asset."""
-    if count < 5:
-        out[:] = 0.0
-    for block in range(count // 5):
-        n = 5 * block
-        i, j, k, m, o = held[n], held[n + 1], held[n + 2], held[n + 3], held[n + 4]
-        a, b, c, d, e = amounts[n], amounts[n + 1], amounts[n + 2], amounts[n + 3], amounts[n + 4]
-        for t in range(len(out)):
-            part = a * series[i, t] + b * series[j, t] + c * series[k, t]
-            out[t] = part + d * series[m, t] + e * series[o, t] + (out[t] if block else 0.0)
-    for n in range(count - count % 5, count):
-        i, a = held[n], amounts[n]
-        for t in range(len(out)):
-            out[t] += a * series[i, t]
-
-
-@vector_kernel
 def semivariance(returns: Floats, mean: float) -> float:
     total = 0.0
     for t in range(len(returns)):
@@ -102,6 +67,7 @@ def measure(
     means: Floats,
     covariance: Floats,
     series: Floats,
+    screen: Screen,
     alpha: float,
 ) -> Floats:
     """Portfolios × objectives, per period and with their natural sign."""
@@ -111,9 +77,8 @@ def measure(
         wanted[code] = True
     tail = wanted[SHORTFALL] or wanted[VALUE_AT_RISK]
     size = tail_size(alpha, scenarios)
-    rank = math.ceil(size)
     held, amounts = np.empty(assets, dtype=np.int64), np.empty(assets)
-    returns, scratch = empty_aligned(scenarios), np.empty(scenarios)
+    returns, space = empty_aligned(scenarios), workspace_for(screen)
     values, out = np.zeros(8), np.empty((len(weights), len(codes)))
     depth = 1.0  # Standard deviations from the mean down to the quantile, learnt from row to row.
     for row in range(len(weights)):
@@ -128,16 +93,15 @@ def measure(
             else:
                 values[VARIANCE] = sparse_variance(covariance, held, amounts, count)
             values[VOLATILITY] = math.sqrt(values[VARIANCE])
-        if tail or wanted[SEMIVARIANCE] or wanted[DRAWDOWN]:
-            combine(series, held, amounts, count, returns)
         if tail:
             spread = values[VOLATILITY] + 1e-300
-            step = 0.6 * spread / min(rank, scenarios + 1 - rank)
-            quantile = kth_smallest(returns, rank, mean - depth * spread, step, scratch)
+            quantile, values[SHORTFALL] = tail_risks(
+                screen, space, held, amounts, count, size, mean - depth * spread, spread
+            )
             depth += 0.2 * (min(max((mean - quantile) / spread, -5.0), 5.0) - depth)
             values[VALUE_AT_RISK] = 0.0 - quantile
-            if wanted[SHORTFALL]:
-                values[SHORTFALL] = shortfall(returns, quantile, size)
+        if wanted[SEMIVARIANCE] or wanted[DRAWDOWN]:
+            combine(series, held, amounts, count, returns)
         if wanted[SEMIVARIANCE]:
             values[SEMIVARIANCE] = semivariance(returns, mean)
         if wanted[DRAWDOWN]:

@@ -4,16 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from paretofolio.arrays import Flags, Floats, Integers
+from paretofolio.arrays import Flags, Floats, Integers, aligned
 from paretofolio.errors import InputError, suggest
 from paretofolio.files import whole_file
 from paretofolio.problem.constraints import Constraints, resolve
 from paretofolio.problem.limits import Limits
 from paretofolio.problem.objectives import CONVEX, NEED_SCENARIOS, OBJECTIVES, sign_of
+
+if TYPE_CHECKING:
+    from paretofolio.problem.screening import Screen
 
 
 @dataclass(frozen=True)
@@ -42,12 +45,11 @@ class Problem:
         return np.array([OBJECTIVES.index(name) for name in self.objectives])
 
     @cached_property
-    def _aligned_series(self) -> Floats:
-        from paretofolio.problem.measures import empty_aligned
+    def _screen(self) -> "Screen":
+        from paretofolio.problem.screening import Screen
 
-        copy = empty_aligned(self.series.size).reshape(self.series.shape)
-        copy[:] = self.series
-        return copy
+        needed = {"expected_shortfall", "value_at_risk"} & set(self.objectives)
+        return Screen.of(self.series if needed else self.series[:, :0], self.alpha)
 
     def evaluate(self, weights: Floats) -> Floats:
         """Portfolios × objectives, with their natural sign. ``weights`` is portfolios × assets."""
@@ -59,8 +61,8 @@ class Problem:
                 f"Weights must have a row per portfolio and {len(self.assets)} columns, "
                 f"not the shape {weights.shape}."
             )
-        series = self._aligned_series
-        values = measure(weights, self.codes, self.mean, self.covariance, series, self.alpha)
+        data = self.mean, self.covariance, self.series, self._screen
+        values = measure(weights, self.codes, *data, self.alpha)
         if self.annualize:
             for column, name in enumerate(self.objectives):
                 values[:, column] = annualized(name, values[:, column], self.annualize)
@@ -87,7 +89,7 @@ class Problem:
         parts = {name: part.item() if part.ndim == 0 else part for name, part in parts.items()}
         limits = Limits(**{part.name: parts.pop(part.name) for part in fields(Limits)})
         names = {name: tuple(parts[name].tolist()) for name in ("assets", "objectives")}
-        parts.update(names)
+        parts.update(names, series=aligned(parts["series"]))
         return cls(**parts, limits=limits)
 
 
@@ -151,7 +153,7 @@ def build_problem(
 
 def _checked_series(returns: Any) -> tuple[tuple[str, ...], Floats]:
     try:
-        series = np.array(np.asarray(returns, dtype=float).T, order="C")
+        series = aligned(np.asarray(returns, dtype=float).T)
     except (TypeError, ValueError):
         raise InputError(
             "The returns must be a table of numbers, with dates as its index and a column per "

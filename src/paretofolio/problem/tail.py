@@ -7,6 +7,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from paretofolio.arrays import Floats
 from paretofolio.compiled import inner_kernel, kernel, vector_kernel
+from paretofolio.problem.lanes import below_32, count_bits, up_to_64
 
 _MOST_BANDS = 8
 
@@ -19,10 +20,12 @@ def tail_size(alpha: float, scenarios: int) -> float:
     return float(nearest) if abs(size - nearest) < 1e-9 * size else size
 
 
-@vector_kernel
+@inner_kernel
 def _count_up_to(values: Floats, threshold: float) -> int:
-    count = 0
-    for t in range(len(values)):
+    count, whole = 0, len(values) // 64
+    for block in range(whole):
+        count += count_bits(up_to_64(values, 64 * block, threshold))
+    for t in range(64 * whole, len(values)):
         count += values[t] <= threshold
     return count
 
@@ -30,12 +33,11 @@ def _count_up_to(values: Floats, threshold: float) -> int:
 @inner_kernel
 def select(values: Floats, size: int, index: int) -> float:
     """The value at ``index`` if the first ``size`` values were sorted. It may reorder them."""
-    if size <= 24:  # Counting takes more steps than Hoare's selection, but none is a branch.
-        answer = -np.inf
+    # Counting takes more steps than Hoare's selection, but none is a branch.
+    if size <= 32 <= len(values):
+        answer, present = -np.inf, np.uint64((1 << size) - 1)
         for i in range(size):
-            smaller = 0
-            for j in range(size):
-                smaller += values[j] < values[i]
+            smaller = count_bits(below_32(values, 0, values[i]) & present)
             answer = max(answer, values[i] if smaller <= index else -np.inf)
         return answer
     left, right = 0, size - 1
@@ -84,20 +86,18 @@ def kth_smallest(values: Floats, k: int, guess: float, step: float, scratch: Flo
 def _gather_between(values: Floats, low: float, high: float, scratch: Floats) -> int:
     size, whole = np.uint64(0), len(values) // 64
     for block in range(whole):
-        start, inside = np.uint64(64 * block), np.uint64(0)
-        for offset in range(64):  # A bit mask vectorises, and few of its bits are set.
-            value = values[start + np.uint64(offset)]
-            inside |= np.uint64((value > low) & (value <= high)) << np.uint64(offset)
-        while True:
-            # Idle steps cost less than a mispredicted branch. Four divides 64, so a full block
-            # takes none, and no write falls beyond the scratch.
+        start = 64 * block
+        inside = up_to_64(values, start, high) & ~up_to_64(values, start, low)
+        end = size + np.uint64(count_bits(inside))
+        while True:  # As in `list_bits`. Four divides 64, so no write falls beyond the scratch.
             for _ in range(4):
                 lowest = trailing_zeros(inside) & np.uint64(63)  # type: ignore[call-arg]
-                scratch[size] = values[start + lowest]
-                size += np.uint64(inside != 0)
+                scratch[size] = values[np.uint64(start) + lowest]
+                size += np.uint64(1)
                 inside &= inside - np.uint64(1)
             if not inside:
                 break
+        size = end
     for t in range(64 * whole, len(values)):
         scratch[size] = values[t]
         size += np.uint64((values[t] > low) & (values[t] <= high))

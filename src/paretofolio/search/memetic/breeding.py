@@ -8,7 +8,7 @@ import numpy as np
 from paretofolio.arrays import Flags, Floats, Integers
 from paretofolio.compiled import inner_kernel, kernel
 from paretofolio.problem.constraints import SMALLEST_HOLDING
-from paretofolio.problem.measures import list_held
+from paretofolio.problem.holdings import list_held
 from paretofolio.search.chance import below, uniform
 from paretofolio.search.encodings.sharing import new_work, spread_weights
 from paretofolio.search.encodings.supports import Bounds, admits, choose_support
@@ -36,7 +36,7 @@ def settle(bounds: Bounds, claims: Floats) -> Flags:
     settled = np.empty(len(claims), dtype=np.bool_)
     for row in range(len(claims)):
         weights = claims[row]
-        count = int(np.int64(list_held(weights, held, amounts)))
+        count = list_held(weights, held, amounts)
         for slot in range(count - 1, -1, -1):
             asset, last = held[slot], count - 1
             weights[asset] = 0.0
@@ -90,7 +90,7 @@ def breed(
             own = archive[member, asset]
             mixed = own + share * (archive[other, asset] - own)
             child[asset] = max(mixed, bounds.lower[asset]) if own > 0 else max(mixed, 0.0)
-        size = int(np.int64(list_held(child, held, amounts)))
+        size = list_held(child, held, amounts)
         for slot in range(size):  # The neighbour's other holdings come along only if all fit.
             asset = held[slot]
             if archive[member, asset] == 0 and (

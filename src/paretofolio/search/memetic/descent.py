@@ -12,7 +12,7 @@ import numpy as np
 
 from paretofolio.arrays import Floats, Integers
 from paretofolio.compiled import inner_kernel, kernel, vector_kernel
-from paretofolio.problem.measures import combine, list_held
+from paretofolio.problem.holdings import combine, list_held
 from paretofolio.search.encodings.supports import Bounds
 from paretofolio.search.memetic.quadratic import Programme, minimise
 from paretofolio.search.memetic.slopes import Market, Reading, assess
@@ -105,7 +105,7 @@ def descend(
     held, amounts = np.empty(assets, dtype=np.int64), np.empty(assets)
     distances, gradient = np.empty(len(weights)), np.empty(assets)
     for row in range(len(weights)):
-        count = int(np.int64(list_held(weights[row], held, amounts)))
+        count = list_held(weights[row], held, amounts)
         best, caution = np.inf, 1.0
         for step in range(steps + 1):
             assess(market, held, amounts, count, blurs[row], reading)

@@ -4,7 +4,7 @@ import numpy as np
 
 from paretofolio.arrays import Flags, Floats, Integers
 from paretofolio.compiled import inner_kernel, kernel
-from paretofolio.problem.measures import list_held
+from paretofolio.problem.holdings import list_held
 from paretofolio.search.chance import uniform
 from paretofolio.search.encodings.supports import Bounds, admits
 
@@ -66,12 +66,12 @@ def exchange(
     for row in range(len(claims)):
         weights, pull = claims[row], pulls[row]
         _class_prices(bounds, weights, pull, prices)
-        count = int(np.int64(list_held(weights, held, amounts)))
+        count = list_held(weights, held, amounts)
         drop = count > bounds.fewest and uniform(state) < 0.2
         add = not drop and count < bounds.most and uniform(state) < 0.7
         moves = 1 + int(uniform(state) ** 3 * (2 + (count / 4 if add or drop else 0)))
         for _ in range(moves):
-            count = int(np.int64(list_held(weights, held, amounts)))
+            count = list_held(weights, held, amounts)
             if (drop and count == bounds.fewest) or (add and count == bounds.most):
                 break
             for slot in range(count):  # Roughly what it costs to lose the holding.

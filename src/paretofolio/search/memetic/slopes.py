@@ -7,6 +7,7 @@ import numpy as np
 
 from paretofolio.arrays import Floats, Integers
 from paretofolio.compiled import inner_kernel
+from paretofolio.problem.holdings import combine
 from paretofolio.problem.measures import (
     DRAWDOWN,
     MEAN,
@@ -15,7 +16,6 @@ from paretofolio.problem.measures import (
     VALUE_AT_RISK,
     VARIANCE,
     VOLATILITY,
-    combine,
     sparse_variance,
 )
 from paretofolio.problem.model import Problem
