@@ -7,9 +7,9 @@ import numpy as np
 from paretofolio.market.notes import some
 from paretofolio.problem.front import Front
 from paretofolio.problem.model import Problem
+from paretofolio.problem.objectives import TAIL_RISKS
 from paretofolio.study.problem_settings import ProblemSettings
 
-_TAILS = ("expected_shortfall", "value_at_risk")
 _FEW_IN_TAIL = 10
 
 
@@ -30,7 +30,8 @@ def constraints_in_words(settings: ProblemSettings) -> str:
                 f"{words} {'its own limit' if isinstance(bound, dict) else f'{100 * bound:g}%'}"
             )
     tail = f" The tail is the worst {100 * settings.alpha:g}% of the returns."
-    return f"Constraints: {', '.join(rules)}." + tail * bool(set(settings.objectives) & set(_TAILS))
+    has_tail = any(name in TAIL_RISKS for name in settings.objectives)
+    return f"Constraints: {', '.join(rules)}." + tail * has_tail
 
 
 def remarks(problem: Problem, front: Front) -> Iterator[str]:
@@ -49,7 +50,7 @@ def remarks(problem: Problem, front: Front) -> Iterator[str]:
             f"There are {assets} assets and only {dates} returns. Some mixes then look almost free "
             "of risk by chance. Trust the frontier only with a longer history or fewer assets."
         )
-    if set(problem.objectives) & set(_TAILS) and problem.alpha * dates < _FEW_IN_TAIL:
+    if set(problem.objectives) & set(TAIL_RISKS) and problem.alpha * dates < _FEW_IN_TAIL:
         yield f"The tail holds only {problem.alpha * dates:.3g} returns, so its risk is a guess."
     if (problem.mean <= 0).all():
         yield "No asset has a positive mean, so the best Sharpe ratio is merely the least bad one."

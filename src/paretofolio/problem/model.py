@@ -13,7 +13,7 @@ from paretofolio.errors import InputError, suggest
 from paretofolio.files import whole_file
 from paretofolio.problem.constraints import Constraints, resolve
 from paretofolio.problem.limits import Limits
-from paretofolio.problem.objectives import CONVEX, NEED_SCENARIOS, OBJECTIVES, sign_of
+from paretofolio.problem.objectives import CONVEX, NEED_SCENARIOS, OBJECTIVES, TAIL_RISKS, sign_of
 
 if TYPE_CHECKING:
     from paretofolio.problem.screening import Screen
@@ -48,7 +48,7 @@ class Problem:
     def _screen(self) -> "Screen":
         from paretofolio.problem.screening import Screen
 
-        needed = {"expected_shortfall", "value_at_risk"} & set(self.objectives)
+        needed = any(name in TAIL_RISKS for name in self.objectives)
         return Screen.of(self.series if needed else self.series[:, :0], self.alpha)
 
     def evaluate(self, weights: Floats) -> Floats:

@@ -10,7 +10,8 @@ OBJECTIVES = (
     "max_drawdown",
     "holdings",
 )
-NEED_SCENARIOS = ("expected_shortfall", "value_at_risk", "semivariance", "max_drawdown")
+TAIL_RISKS = ("expected_shortfall", "value_at_risk")
+NEED_SCENARIOS = (*TAIL_RISKS, "semivariance", "max_drawdown")
 CONVEX = ("mean", "variance", "volatility", "expected_shortfall", "semivariance", "max_drawdown")
 # The ways to choose one portfolio from a front.
 FRONT_PICKS = ("max_sharpe", "knee", "max_mean", *(f"min_{name}" for name in OBJECTIVES[1:]))

@@ -39,8 +39,8 @@ class Screen(NamedTuple):
         else:
             # A scenario in which the assets scatter is bad for some portfolios.
             order = np.argsort(series.mean(axis=0) - series.std(axis=0) / 2, kind="stable")
-            likely, others = series[:, order[:cut]], series[:, order[cut:]]
-        return cls(aligned(likely), aligned(others.T), *coarsen(others))
+            likely, others = aligned(series[:, order[:cut]]), series[:, order[cut:]]
+        return cls(likely, aligned(others.T), *coarsen(others))
 
 
 class Workspace(NamedTuple):

@@ -31,7 +31,7 @@ def _count_up_to(values: Floats, threshold: float) -> int:
 
 
 @inner_kernel
-def select(values: Floats, size: int, index: int) -> float:
+def _select(values: Floats, size: int, index: int) -> float:
     """The value at ``index`` if the first ``size`` values were sorted. It may reorder them."""
     # Counting takes more steps than Hoare's selection, but none is a branch.
     if size <= 32 <= len(values):
@@ -74,12 +74,12 @@ def kth_smallest(values: Floats, k: int, guess: float, step: float, scratch: Flo
         size = _gather_between(values, low, high, scratch)
         below = count if count < k else count - size
         if below < k <= below + size:
-            return select(scratch, size, k - below - 1)
+            return _select(scratch, size, k - below - 1)
         guess, count = (high, below + size) if count < k else (low, below)
         step *= 2
     for t in range(len(values)):
         scratch[t] = values[t]
-    return select(scratch, len(values), k - 1)
+    return _select(scratch, len(values), k - 1)
 
 
 @inner_kernel
