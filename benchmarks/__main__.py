@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from benchmarks.bench import Bench
 from benchmarks.markdown import hardware, table
+from paretofolio.common.files import whole_file
 from paretofolio.errors import InputError, SolverError, suggest
-from paretofolio.files import whole_file
 
 
 class Entry(NamedTuple):

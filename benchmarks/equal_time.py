@@ -15,7 +15,7 @@ import numpy as np
 from benchmarks.bench import PAPER_2009, Bench, Row, load_kernels, study, timed
 from paretofolio.analysis.indicators import hypervolume
 from paretofolio.analysis.statistics import holm, rank_test
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.problem.model import Problem
 from paretofolio.search.settings import CLASSIC, SearchSettings
 from paretofolio.solve import solve

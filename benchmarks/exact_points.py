@@ -10,7 +10,7 @@ import cvxpy as cp
 import numpy as np
 
 from benchmarks.bench import PAPER_2009, Bench, Row, study
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.errors import SolverError
 from paretofolio.exact.matrices import highs_threads
 from paretofolio.exact.points import solve_between, solve_ends

@@ -18,10 +18,10 @@ from benchmarks import peers, scaling
 from benchmarks.bench import PAPER_2009, Bench, Row, fresh_python, load_kernels, timed
 from benchmarks.shortfall import random_portfolios
 from benchmarks.startup import stored_problem
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
+from paretofolio.kernels.lanes import FINE_BLOCK, sum_fine_block
 from paretofolio.problem.coarse import list_suspects
 from paretofolio.problem.holdings import empty_aligned, list_held
-from paretofolio.problem.lanes import FINE_BLOCK, sum_fine_block
 from paretofolio.problem.model import Problem
 from paretofolio.problem.screening import Screen, workspace_for
 from paretofolio.search.settings import SearchSettings

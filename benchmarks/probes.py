@@ -41,7 +41,7 @@ def startup(stored: str) -> None:
 
     import_module("paretofolio.search.classic")
     marks["Import paretofolio"] = time.process_time()
-    from paretofolio.search.chance import new_state, uniform_table
+    from paretofolio.kernels.random import new_state, uniform_table
 
     uniform_table(new_state(1), 1, 1)
     marks["Load the first kernel, for which numba sets itself up"] = time.process_time()

@@ -16,7 +16,7 @@ import numpy as np
 
 from benchmarks.bench import Bench, Row, fresh_python, timed
 from benchmarks.startup import stored_problem
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.problem.model import Problem
 
 PORTFOLIOS, HOLDINGS, TARGET = 500, 10, 10

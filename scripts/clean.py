@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from paretofolio.files import read_json
+from paretofolio.common.files import read_json
 from paretofolio.market.datasets import Dataset
 from paretofolio.market.store import store
 from paretofolio.workflow.job import run_job

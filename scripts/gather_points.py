@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from paretofolio.common.files import write_text
 from paretofolio.exact.points import Points, assemble
-from paretofolio.files import write_text
 from paretofolio.problem.model import Problem
 from paretofolio.workflow.job import run_job
 

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from paretofolio.claims.scorecard import scorecard
+from paretofolio.common.tabular import write_table
 from paretofolio.study.results import Results
 from paretofolio.study.settings import Verdicts
-from paretofolio.tabular import write_table
 from paretofolio.workflow.job import run_job
 
 

@@ -4,7 +4,7 @@ import json
 import sys
 from pathlib import Path
 
-from paretofolio.files import write_json
+from paretofolio.common.files import write_json
 from paretofolio.workflow.job import run_job
 
 

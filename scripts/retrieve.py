@@ -4,7 +4,7 @@ import signal
 from pathlib import Path
 from typing import Any
 
-from paretofolio.files import write_json
+from paretofolio.common.files import write_json
 from paretofolio.market.datasets import Dataset
 from paretofolio.market.sources import retrieve
 from paretofolio.study.home import MANIFEST

@@ -1,8 +1,8 @@
 """Score the runs of one problem."""
 
-from paretofolio.files import write_json
+from paretofolio.common.files import write_json
+from paretofolio.common.tabular import write_table
 from paretofolio.study.scoring import Scoring
-from paretofolio.tabular import write_table
 from paretofolio.workflow.job import run_job
 from paretofolio.workflow.snapshot import results_of_given_study
 

@@ -3,8 +3,8 @@
 import time
 from pathlib import Path
 
+from paretofolio.common.files import write_text
 from paretofolio.exact.front import exact_front
-from paretofolio.files import write_text
 from paretofolio.problem.model import Problem
 from paretofolio.workflow.job import run_job
 

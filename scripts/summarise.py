@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from paretofolio.files import write_json, write_text
+from paretofolio.common.files import write_json, write_text
+from paretofolio.common.tabular import write_table
 from paretofolio.present.front_page import front_page
 from paretofolio.study.results import Results
-from paretofolio.tabular import write_table
 from paretofolio.workflow.job import run_job
 from paretofolio.workflow.provenance import provenance_of
 

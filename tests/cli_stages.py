@@ -6,8 +6,9 @@ import sys
 
 from paretofolio.cli.draft import draft_study
 from paretofolio.cli.main import build_parser
+from paretofolio.common.files import write_json, write_text
+from paretofolio.common.tabular import write_table
 from paretofolio.exact.front import exact_front
-from paretofolio.files import write_json, write_text
 from paretofolio.market.store import store
 from paretofolio.study.analyses import ANALYSES, analyse
 from paretofolio.study.prepare import prepare
@@ -15,7 +16,6 @@ from paretofolio.study.results import Results
 from paretofolio.study.runs import run
 from paretofolio.study.scoring import Scoring
 from paretofolio.study.settings import load_study
-from paretofolio.tabular import write_table
 
 MAIN = "from paretofolio.cli.main import main; raise SystemExit(main())"
 

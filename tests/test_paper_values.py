@@ -15,6 +15,7 @@ from paretofolio.analysis import backtest
 from paretofolio.analysis.indicators import hypervolume
 from paretofolio.analysis.picks import pick, risk_at, sharpe_ratios
 from paretofolio.analysis.projection import project
+from paretofolio.common.tabular import write_table
 from paretofolio.exact.front import exact_front
 from paretofolio.exact.points import solve_ends
 from paretofolio.problem.constraints import resolve
@@ -22,7 +23,6 @@ from paretofolio.study.analyses import analyse
 from paretofolio.study.home import STUDIES
 from paretofolio.study.prepare import prepare
 from paretofolio.study.settings import load_study
-from paretofolio.tabular import write_table
 
 
 def printed(*numbers):

@@ -6,8 +6,9 @@ from pathlib import Path
 import yaml
 
 from paretofolio.claims.scorecard import scorecard
+from paretofolio.common.files import write_json, write_text
+from paretofolio.common.tabular import write_table
 from paretofolio.exact.front import exact_front
-from paretofolio.files import write_json, write_text
 from paretofolio.market.sources import retrieve
 from paretofolio.market.store import store
 from paretofolio.study.analyses import ANALYSES, analyse
@@ -17,7 +18,6 @@ from paretofolio.study.results import Results
 from paretofolio.study.runs import history_reference, run
 from paretofolio.study.scoring import Scoring
 from paretofolio.study.settings import Verdicts, load_study
-from paretofolio.tabular import write_table
 
 FORMAT_1 = Path(__file__).parent / "study" / "format1"
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from numbers import Integral
 from typing import Any
 
+from paretofolio.common.validation import validated
 from paretofolio.errors import InputError
 from paretofolio.problem.constraints import Constraints
 from paretofolio.problem.front import Front
@@ -11,7 +12,6 @@ from paretofolio.problem.model import build_problem
 from paretofolio.search.custom import Budget, run_custom
 from paretofolio.search.settings import SearchSettings
 from paretofolio.solve import solve
-from paretofolio.validation import validated
 
 
 def optimize(

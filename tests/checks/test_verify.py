@@ -5,14 +5,14 @@ from tiny_study import FORMAT_1, run_study
 
 from paretofolio.checks import expected
 from paretofolio.checks.verify import verify
+from paretofolio.common.files import read_json, write_json
+from paretofolio.common.tabular import read_table, write_table
 from paretofolio.errors import InputError
-from paretofolio.files import read_json, write_json
 from paretofolio.problem.front import Front
 from paretofolio.study.home import HOME
 from paretofolio.study.prepare import prepare
 from paretofolio.study.results import Results
 from paretofolio.study.settings import Config, load_study, read_yaml
-from paretofolio.tabular import read_table, write_table
 
 CONFIG = Config(**read_yaml(HOME / "config/config.yaml"))
 STUDY = load_study(FORMAT_1 / "tiny.yaml")

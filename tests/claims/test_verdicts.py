@@ -9,12 +9,12 @@ from tiny_study import FORMAT_1
 from paretofolio.checks.compare import differences
 from paretofolio.claims.scorecard import scorecard
 from paretofolio.claims.verdicts import Claim, Estimate, Ranking, judge
+from paretofolio.common.files import read_json, write_json
+from paretofolio.common.tabular import write_table
 from paretofolio.errors import InputError
-from paretofolio.files import read_json, write_json
 from paretofolio.study.analysis_settings import Rule
 from paretofolio.study.results import Results
 from paretofolio.study.settings import Verdicts
-from paretofolio.tabular import write_table
 
 CLOSE = {"rule": "close", "tolerance": 0.5}
 RANKED = {"rule": "ranked"}

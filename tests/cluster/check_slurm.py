@@ -15,7 +15,7 @@ from pathlib import Path
 
 import private_slurm
 
-from paretofolio.compiled import cache_folder
+from paretofolio.kernels.compiled import cache_root
 from paretofolio.workflow.cluster import processor_name
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
@@ -56,7 +56,7 @@ def compare(folder, slurm):
             if process.wait():
                 return {f"The {workflow.folder.name} run succeeds": False}
         if workflow is local:  # Spares the node minutes of compiling.
-            shutil.copytree(cache_folder(), node_cache / cache_folder().name)
+            shutil.copytree(cache_root(), node_cache)
     jobs = slurm.jobs()
     kinds = Counter(comment.removeprefix("rule_").split("_wildcards")[0] for _, comment in jobs)
     print(f"\n{len(jobs)} submissions: {', '.join(f'{n} {kind}' for kind, n in kinds.items())}")

@@ -11,7 +11,7 @@ from matplotlib.colors import to_rgb
 from samples import synthetic_returns
 from tiny_study import study_on, with_data
 
-from paretofolio.numerals import number
+from paretofolio.common.numerals import number
 from paretofolio.present import markup, style
 from paretofolio.present.front_plots import excess_at_points, excess_over_curve
 from paretofolio.present.page import FOLDER, Page

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from tiny_study import run_study
 
-from paretofolio.files import write_text
+from paretofolio.common.files import write_text
 from paretofolio.present.front_page import front_page
 from paretofolio.present.page import STAMP
 from paretofolio.present.render import render_notebook

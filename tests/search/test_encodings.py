@@ -5,8 +5,8 @@ from samples import feasible_constraints, sp100_constraints
 from scipy.stats import ks_2samp
 
 from paretofolio import Constraints
+from paretofolio.kernels.random import new_state
 from paretofolio.problem.constraints import resolve
-from paretofolio.search.chance import new_state
 from paretofolio.search.encodings.bits import BitString, Rates
 from paretofolio.search.encodings.flat import FlatGaussian
 from paretofolio.search.encodings.real import SimulatedBinary

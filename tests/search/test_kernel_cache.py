@@ -5,10 +5,10 @@ import runpy
 import numpy as np
 import pytest
 
-from paretofolio import compiled
+from paretofolio.kernels import compiled
 
 SOURCE = """
-from paretofolio.compiled import kernel
+from paretofolio.kernels.compiled import kernel
 
 @kernel
 def doubled(value):
@@ -19,7 +19,7 @@ def doubled(value):
 @pytest.fixture
 def fresh_kernel(tmp_path, monkeypatch):
     """Makes the kernel anew, as another process would, with one cache for all."""
-    monkeypatch.setattr(compiled, "cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr(compiled, "cache_root", lambda: tmp_path / "cache")
     (tmp_path / "small.py").write_text(SOURCE)
     return lambda: runpy.run_path(str(tmp_path / "small.py"), run_name=__name__)["doubled"]
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from paretofolio.search.chance import new_state
+from paretofolio.kernels.random import new_state
 from paretofolio.search.encodings.real import SimulatedBinary
 from paretofolio.search.loop import evolve
 from paretofolio.search.selection.nsga2 import Nsga2

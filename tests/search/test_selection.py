@@ -5,7 +5,7 @@ import pytest
 import twins
 from scipy.stats import chisquare
 
-from paretofolio.search.chance import new_state
+from paretofolio.kernels.random import new_state
 from paretofolio.search.selection.nsga2 import Nsga2, entry_odds
 from paretofolio.search.selection.pesa import Pesa, grid_boxes, thin_out
 from paretofolio.search.selection.spea2 import Spea2

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from paretofolio.files import write_json, write_text
+from paretofolio.common.files import write_json, write_text
 from paretofolio.study.results import Results
 from paretofolio.study.scoring import Scoring
 

@@ -6,13 +6,13 @@ import pytest
 import yaml
 from tiny_study import FORMAT_1
 
+from paretofolio.common.files import read_json
+from paretofolio.common.validation import validated
 from paretofolio.errors import InputError
-from paretofolio.files import read_json
 from paretofolio.study import schemas
 from paretofolio.study.home import HOME, STUDIES
 from paretofolio.study.problem_settings import ConstraintSettings
 from paretofolio.study.settings import Config, load_study, read_yaml
-from paretofolio.validation import validated
 
 TEXT = """\
 title: Électricité

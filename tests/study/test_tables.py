@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from paretofolio.common.numerals import number
+from paretofolio.common.tabular import read_table, write_table
 from paretofolio.errors import InputError
-from paretofolio.numerals import number
-from paretofolio.tabular import read_table, write_table
 
 NAMES = ["=1+1", "NA", "007", "Électricité", 'a,"b"', "'@x", "-A"]
 

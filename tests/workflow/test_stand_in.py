@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from workflow.tiny_study import Workflow, messages
 
-from paretofolio.files import read_json
+from paretofolio.common.files import read_json
 from paretofolio.workflow.job import cost_in
 
 RECEIPT = "data/raw/port/receipt.json"

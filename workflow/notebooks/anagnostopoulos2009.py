@@ -14,7 +14,7 @@
 import pandas as pd
 
 from paretofolio.claims.anagnostopoulos2009 import NAMES, shortfall_optima_dominated
-from paretofolio.numerals import number
+from paretofolio.common.numerals import number
 from paretofolio.present import front_plots, run_plots, run_tables, sections, style
 from paretofolio.present.page import Page
 from paretofolio.present.portfolio_tables import as_points

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from paretofolio.claims.constantin2024 import PROBLEM, RATES, concentration
-from paretofolio.numerals import number
+from paretofolio.common.numerals import number
 from paretofolio.present import front_plots, portfolio_tables, run_plots, sections, wealth_plots
 from paretofolio.present.page import Page
 from paretofolio.present.run_plots import Course, Strip

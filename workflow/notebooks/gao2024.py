@@ -14,7 +14,7 @@
 import pandas as pd
 
 from paretofolio.claims.gao2024 import PRINTED, PROBLEM
-from paretofolio.numerals import number
+from paretofolio.common.numerals import number
 from paretofolio.present import portfolio_tables, run_plots, sections, space_plots, wealth_plots
 from paretofolio.present.page import Page
 from paretofolio.present.portfolio_tables import METRICS

@@ -16,7 +16,7 @@ import pandas as pd
 
 from paretofolio.analysis.picks import risk_at
 from paretofolio.claims.lou2023 import PROBLEM, STOPPING_SHARE, stages
-from paretofolio.numerals import number
+from paretofolio.common.numerals import number
 from paretofolio.present import (
     front_plots,
     portfolio_tables,

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from paretofolio.analysis.picks import measured
-from paretofolio.numerals import number
+from paretofolio.common.numerals import number
 from paretofolio.present import front_plots, portfolio_tables, run_tables, sections
 from paretofolio.present.page import Page
 from paretofolio.present.remarks import constraints_in_words, remarks

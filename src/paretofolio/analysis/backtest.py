@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 
 METRICS = ("cumulative", "mean", "sharpe", "calmar", "sortino", "max_drawdown")
 

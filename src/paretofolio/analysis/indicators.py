@@ -3,7 +3,7 @@
 import moocore
 import numpy as np
 
-from paretofolio.arrays import Flags, Floats
+from paretofolio.common.arrays import Flags, Floats
 
 
 def hypervolume(costs: Floats, reference_point: Floats) -> float:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.problem.front import Front
 from paretofolio.problem.model import Problem
 

@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
-from paretofolio.compiled import kernel
-from paretofolio.search.chance import below, new_state, uniform
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.compiled import kernel
+from paretofolio.kernels.random import below, new_state, uniform
 
 Draw = Literal["uniform", "observed", "block"]
 

@@ -5,7 +5,7 @@ from math import comb
 
 import numpy as np
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 
 CONFIDENCE = 0.95
 

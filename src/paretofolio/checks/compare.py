@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 
 _MOST_NAMED = 20
 

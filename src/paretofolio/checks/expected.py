@@ -11,13 +11,13 @@ import pandas as pd
 
 from paretofolio.analysis.indicators import default_reference_point, hypervolume
 from paretofolio.checks.compare import differences
+from paretofolio.common.files import read_json, write_json
+from paretofolio.common.tabular import read_table, write_table
 from paretofolio.errors import InputError
-from paretofolio.files import read_json, write_json
 from paretofolio.study.home import STUDIES
 from paretofolio.study.problem_settings import DEFINITION
 from paretofolio.study.results import Results
 from paretofolio.study.settings import Tolerance, load_study
-from paretofolio.tabular import read_table, write_table
 
 _INDICATORS = ("epsilon", "hypervolume", "epsilon_exact")
 

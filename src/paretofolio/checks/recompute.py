@@ -11,6 +11,7 @@ import pandas as pd
 from paretofolio.analysis.picks import risk_at
 from paretofolio.checks.compare import differences
 from paretofolio.claims.scorecard import scorecard
+from paretofolio.common.tabular import read_table
 from paretofolio.errors import InputError
 from paretofolio.market.sources import sha256
 from paretofolio.problem.dominance import non_dominated
@@ -23,7 +24,6 @@ from paretofolio.study.prepare import prepare
 from paretofolio.study.results import Results
 from paretofolio.study.scoring import Scoring
 from paretofolio.study.settings import Verdicts
-from paretofolio.tabular import read_table
 
 _RECOMPUTED = ("portfolios", "random_portfolios", "backtest", "projection")
 # How far below a proven optimum a solver's tolerances can let a portfolio lie.

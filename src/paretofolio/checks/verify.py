@@ -7,11 +7,11 @@ import pandas as pd
 
 from paretofolio.checks import expected, recompute
 from paretofolio.checks.compare import differences
+from paretofolio.common.files import read_json
+from paretofolio.common.tabular import read_table
 from paretofolio.errors import InputError
-from paretofolio.files import read_json
 from paretofolio.study.results import Results
 from paretofolio.study.settings import Config
-from paretofolio.tabular import read_table
 
 
 def verify(root: Path, expected_run: Path, config: Config, say: Callable[[str], None]) -> None:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from paretofolio.analysis.indicators import dominated
-from paretofolio.arrays import Floats
 from paretofolio.claims.verdicts import Claim, Estimate, Ranking
+from paretofolio.common.arrays import Floats
 from paretofolio.study.results import Results
 
 NAMES = {"nsga2": "NSGA-II", "pesa": "PESA", "spea2": "SPEA2"}

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from paretofolio.arrays import Floats
 from paretofolio.claims.verdicts import Claim, Estimate, Ranking
+from paretofolio.common.arrays import Floats
 from paretofolio.study.results import Results
 
 PROBLEM = "mean-variance-holdings"

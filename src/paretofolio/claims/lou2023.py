@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from paretofolio.analysis.indicators import dominated
-from paretofolio.arrays import Floats
 from paretofolio.claims.verdicts import Claim, Estimate, Ranking
+from paretofolio.common.arrays import Floats
 from paretofolio.study.results import Results
 
 PROBLEM = "mean-volatility"

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from paretofolio.claims.verdicts import Claim, Estimate, judge
+from paretofolio.common.numerals import number
 from paretofolio.errors import InputError, suggest
-from paretofolio.numerals import number
 from paretofolio.study.results import Results
 from paretofolio.study.settings import Verdicts
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from paretofolio.analysis.statistics import holm, median_interval, rank_test
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError
 from paretofolio.study.analysis_settings import Rule
 from paretofolio.study.settings import Verdicts

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from paretofolio.cli.data_options import add_data_options, read_options
-from paretofolio.files import guard_cell
+from paretofolio.common.files import guard_cell
 
 _EXAMPLES = """\
 examples:

@@ -15,8 +15,8 @@ from paretofolio.cli.data_options import read_options
 from paretofolio.cli.draft import Draft, draft_study
 from paretofolio.cli.launch import check_folder, run_workflow
 from paretofolio.cli.summary import front_file, summary
+from paretofolio.common.files import whole_file, write_text
 from paretofolio.errors import InputError
-from paretofolio.files import whole_file, write_text
 from paretofolio.market.tickers import download_prices
 from paretofolio.search.settings import METHODS
 from paretofolio.study.results import Results

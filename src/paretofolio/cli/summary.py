@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from paretofolio.analysis.indicators import additive_epsilon, allows_ratios, multiplicative_epsilon
+from paretofolio.common.numerals import LEAST_GAP
 from paretofolio.market.notes import count, some
-from paretofolio.numerals import LEAST_GAP
 from paretofolio.present.remarks import remarks
 from paretofolio.problem.front import WEIGHT_PREFIX, read_front
 from paretofolio.study.results import Results

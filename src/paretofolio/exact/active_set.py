@@ -7,7 +7,7 @@ systems. A guess that cannot be corrected is left to the solver.
 import numpy as np
 from scipy.linalg import lapack
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.exact.costs import Mean, Variance
 from paretofolio.exact.region import Region
 from paretofolio.exact.task import Solution, Task

@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 import pyscipopt
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.exact.costs import Squares
 from paretofolio.exact.matrices import Matrices
 from paretofolio.exact.solvers import no_answer

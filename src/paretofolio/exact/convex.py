@@ -5,7 +5,7 @@ from dataclasses import replace
 import cvxpy as cp
 import numpy as np
 
-from paretofolio.arrays import Flags, Floats
+from paretofolio.common.arrays import Flags, Floats
 from paretofolio.exact import active_set
 from paretofolio.exact.costs import Mean
 from paretofolio.exact.region import Region

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import cvxpy as cp
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
+from paretofolio.common.arrays import Floats, Integers
 from paretofolio.exact.diagonal import separable_part, square_root
 from paretofolio.problem.model import Problem
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 
 _MOST_ASSETS_FOR_NEWTON = 250
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError
 from paretofolio.exact.costs import Cost
 from paretofolio.exact.grid import Grid, Point

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.exact.costs import Cost
 from paretofolio.exact.minimise import any_portfolio, minimise, minimise_in_turn
 from paretofolio.exact.task import Task, deadline_in

@@ -10,7 +10,7 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
+from paretofolio.common.arrays import Floats, Integers
 from paretofolio.errors import SolverError
 from paretofolio.exact import active_set
 from paretofolio.exact.branching import RELATIVE_GAP, solve_integer

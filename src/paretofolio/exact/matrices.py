@@ -10,7 +10,7 @@ import cvxpy as cp
 import highspy
 import numpy as np
 
-from paretofolio.arrays import Integers
+from paretofolio.common.arrays import Integers
 
 
 @cache

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.errors import SolverError
 from paretofolio.exact.convex import solve_convex
 from paretofolio.exact.costs import Cost, Mean

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import cvxpy as cp
 import numpy as np
 
-from paretofolio.arrays import Flags, Floats
+from paretofolio.common.arrays import Flags, Floats
 from paretofolio.exact import active_set
 from paretofolio.exact.convex import solve_convex
 from paretofolio.exact.costs import Variance

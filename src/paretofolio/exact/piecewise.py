@@ -5,7 +5,7 @@ import math
 import cvxpy as cp
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
+from paretofolio.common.arrays import Floats, Integers
 from paretofolio.exact.costs import Cost, Model, typical_variance
 from paretofolio.problem.model import Problem
 

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from paretofolio.arrays import Flags, Floats
+from paretofolio.common.arrays import Flags, Floats
+from paretofolio.common.files import whole_file
 from paretofolio.errors import InputError
 from paretofolio.exact.costs import Cost, Mean
 from paretofolio.exact.minimise import any_portfolio, minimise, minimise_in_turn
 from paretofolio.exact.region import Region
 from paretofolio.exact.task import Solution, Task, cost_of, deadline_in
-from paretofolio.files import whole_file
 from paretofolio.problem.front import Front
 from paretofolio.problem.model import Problem
 

@@ -3,7 +3,7 @@
 import time
 from dataclasses import dataclass, field, replace
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError
 from paretofolio.exact.costs import Cost, Mean, Semivariance, Variance, Volatility
 from paretofolio.exact.piecewise import Drawdown, Shortfall

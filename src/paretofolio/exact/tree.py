@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paretofolio.arrays import Flags, Floats
+from paretofolio.common.arrays import Flags, Floats
 from paretofolio.exact.nodes import Relaxation
 from paretofolio.exact.region import Region
 from paretofolio.exact.task import Solution, Task

@@ -4,8 +4,8 @@ import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
+from paretofolio.common.files import unguard_cell
 from paretofolio.errors import InputError, suggest
-from paretofolio.files import unguard_cell
 from paretofolio.market.grids import read_grids
 from paretofolio.market.headings import ASSETS, CLASSES, plain
 from paretofolio.market.notes import Note, option, quote, some

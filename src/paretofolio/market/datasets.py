@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from paretofolio.common.validation import Day, Settings
 from paretofolio.market.options import ReadOptions
-from paretofolio.validation import Day, Settings
 
 
 class Override(Settings):

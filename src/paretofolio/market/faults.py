@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError
 from paretofolio.market.notes import Note, count, option, quote, some
 from paretofolio.market.numbers import (

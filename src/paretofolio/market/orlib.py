@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError
 
 

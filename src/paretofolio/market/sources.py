@@ -10,8 +10,8 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
+from paretofolio.common.files import whole_file
 from paretofolio.errors import InputError, suggest
-from paretofolio.files import whole_file
 from paretofolio.market.datasets import Dataset, Source
 
 _CONNECT_AND_READ_SECONDS = (3, 15)

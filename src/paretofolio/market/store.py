@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from paretofolio.common.files import read_json, write_json
+from paretofolio.common.tabular import read_table, write_table
 from paretofolio.errors import InputError, suggest
-from paretofolio.files import read_json, write_json
 from paretofolio.market.datasets import Dataset, Source
 from paretofolio.market.orlib import Moments, read_orlib
 from paretofolio.market.sources import sha256
-from paretofolio.tabular import read_table, write_table
 
 if TYPE_CHECKING:
     from paretofolio.market.returns import Cleaned

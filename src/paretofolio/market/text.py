@@ -10,8 +10,8 @@ from itertools import islice
 
 from charset_normalizer import from_bytes
 
+from paretofolio.common.files import unguard_cell
 from paretofolio.errors import InputError
-from paretofolio.files import unguard_cell
 from paretofolio.market.limits import check_limit
 from paretofolio.market.notes import Note, option, quote
 

@@ -12,8 +12,8 @@ from typing import Any
 
 import pandas as pd
 
+from paretofolio.common.files import guard_cell, whole_file
 from paretofolio.errors import InputError
-from paretofolio.files import guard_cell, whole_file
 from paretofolio.market.limits import check_limit
 from paretofolio.market.notes import some
 from paretofolio.market.options import make_options

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.present import style
 from paretofolio.present.units import NAMES, Units, across_and_up
 from paretofolio.problem.front import Front

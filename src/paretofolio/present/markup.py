@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from paretofolio.claims.verdicts import VERDICTS
-from paretofolio.numerals import number, typeset
+from paretofolio.common.numerals import number, typeset
 
 
 @cache

@@ -12,13 +12,13 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from paretofolio.files import write_text
+from paretofolio.common.files import write_text
+from paretofolio.common.tabular import write_table
 from paretofolio.present import markup, style
 from paretofolio.present.front_page import claim_rows
 from paretofolio.present.tables import Digits, Table, latex
 from paretofolio.search.peers import PYGMO_MISSING
 from paretofolio.study.results import Results
-from paretofolio.tabular import write_table
 
 STUDY, FOLDER = "PARETOFOLIO_STUDY", "PARETOFOLIO_PAGE_FOLDER"
 STAMP = "STAND-IN DATA: not the data that this study is about"

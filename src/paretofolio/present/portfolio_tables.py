@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.problem.front import Front
 from paretofolio.problem.model import Problem
 from paretofolio.study.portfolios import stored_weights

@@ -18,8 +18,8 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbconvert.filters.markdown_mistune import markdown2html_mistune
 
+from paretofolio.common.files import write_text
 from paretofolio.errors import InputError
-from paretofolio.files import write_text
 from paretofolio.present import markup
 from paretofolio.study.results import Results
 

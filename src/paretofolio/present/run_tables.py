@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from paretofolio.numerals import LEAST_GAP, number
+from paretofolio.common.numerals import LEAST_GAP, number
 from paretofolio.present.run_plots import Strip
 from paretofolio.present.units import NAMES
 from paretofolio.problem.front import Front

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from paretofolio.numerals import number
+from paretofolio.common.numerals import number
 from paretofolio.present import front_plots, portfolio_tables, run_plots, run_tables, wealth_plots
 from paretofolio.present.page import Page
 from paretofolio.present.space_plots import from_three_sides

@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.present import style
 from paretofolio.present.units import NAMES, Units
 from paretofolio.problem.front import Front

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from paretofolio.numerals import number
+from paretofolio.common.numerals import number
 
 # A format for every column, or formats by column name or by its heading's group.
 Digits = str | Mapping[Any, str]

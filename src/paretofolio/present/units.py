@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.problem.front import Front
 from paretofolio.study.results import Results
 

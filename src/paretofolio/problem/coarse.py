@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers, aligned
-from paretofolio.compiled import inner_kernel
-from paretofolio.problem.lanes import COARSE_BLOCK, coarse_block_up_to, list_bits
+from paretofolio.common.arrays import Floats, Integers, aligned
+from paretofolio.kernels.compiled import inner_kernel
+from paretofolio.kernels.lanes import COARSE_BLOCK, coarse_block_up_to, list_bits
 
 # A sum reaches 2¹⁴, and rounding adds up to 5/4 a term. It must stay below 2¹⁵.
 MOST_ASSETS = 2**13

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
+from paretofolio.common.arrays import Floats, Integers
 from paretofolio.errors import InputError, suggest
 from paretofolio.problem.feasibility import find_support
 from paretofolio.problem.limits import Limits

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
+from paretofolio.common.arrays import Floats, Integers
 from paretofolio.errors import InputError
 from paretofolio.problem.limits import SLACK, Limits
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
+from paretofolio.common.files import whole_file
 from paretofolio.errors import InputError
-from paretofolio.files import whole_file
 from paretofolio.problem.model import Problem
 from paretofolio.problem.objectives import OBJECTIVES, sign_of
 

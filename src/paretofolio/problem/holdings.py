@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
-from paretofolio.compiled import inner_kernel, kernel, vector_kernel
-from paretofolio.problem.lanes import list_bits, unequal_32
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.compiled import inner_kernel, kernel, vector_kernel
+from paretofolio.kernels.lanes import list_bits, unequal_32
 
 
 @kernel

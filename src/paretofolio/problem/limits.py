@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paretofolio.arrays import Flags, Floats, Integers
+from paretofolio.common.arrays import Flags, Floats, Integers
 
 # Room for rounding when bounds are added up: ten weights of 0.1 must reach 1.
 SLACK = 1e-12

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
-from paretofolio.compiled import kernel, vector_kernel
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.compiled import kernel, vector_kernel
 from paretofolio.problem.holdings import combine, empty_aligned, list_held
 from paretofolio.problem.screening import Screen, tail_risks, workspace_for
 from paretofolio.problem.tail import tail_size

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from paretofolio.arrays import Flags, Floats, Integers, aligned
+from paretofolio.common.arrays import Flags, Floats, Integers, aligned
+from paretofolio.common.files import whole_file
 from paretofolio.errors import InputError, suggest
-from paretofolio.files import whole_file
 from paretofolio.problem.constraints import Constraints, resolve
 from paretofolio.problem.limits import Limits
 from paretofolio.problem.objectives import CONVEX, NEED_SCENARIOS, OBJECTIVES, TAIL_RISKS, sign_of

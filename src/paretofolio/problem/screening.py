@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers, aligned
-from paretofolio.compiled import inner_kernel, kernel
+from paretofolio.common.arrays import Floats, Integers, aligned
+from paretofolio.kernels.compiled import inner_kernel, kernel
+from paretofolio.kernels.lanes import FINE_BLOCK, sum_fine_block
 from paretofolio.problem.coarse import MOST_ASSETS, coarsen, list_suspects
 from paretofolio.problem.holdings import combine, empty_aligned
-from paretofolio.problem.lanes import FINE_BLOCK, sum_fine_block
 from paretofolio.problem.tail import kth_smallest, shortfall
 
 # These two affect speed alone.

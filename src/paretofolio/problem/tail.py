@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from paretofolio.arrays import Floats
-from paretofolio.compiled import inner_kernel, kernel, vector_kernel
-from paretofolio.problem.lanes import below_32, count_bits, up_to_64
+from paretofolio.common.arrays import Floats
+from paretofolio.kernels.compiled import inner_kernel, kernel, vector_kernel
+from paretofolio.kernels.lanes import below_32, count_bits, up_to_64
 
 _MOST_BANDS = 8
 

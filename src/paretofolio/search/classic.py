@@ -1,10 +1,10 @@
 """NSGA-II, SPEA2 and PESA, put together from a selection scheme and an encoding."""
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError
+from paretofolio.kernels.random import new_state
 from paretofolio.problem.limits import Limits
 from paretofolio.problem.model import Problem
-from paretofolio.search.chance import new_state
 from paretofolio.search.encodings.bits import BitString, Rates
 from paretofolio.search.encodings.flat import FlatGaussian
 from paretofolio.search.encodings.real import SimulatedBinary

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError
 from paretofolio.problem.model import Problem
 

@@ -10,8 +10,8 @@ from typing import Protocol
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
-from paretofolio.compiled import kernel
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.compiled import kernel
 
 # Called with the generation's number, from 0, and the archive's costs.
 Observer = Callable[[int, Floats], None]

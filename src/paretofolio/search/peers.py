@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.problem.model import Problem
 from paretofolio.search.encodings.repair import decoder
 from paretofolio.search.loop import Observer

@@ -5,11 +5,11 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from paretofolio.common.validation import Day, Settings
 from paretofolio.errors import suggest
 from paretofolio.problem.objectives import FRONT_PICKS
 from paretofolio.search.settings import SearchSettings
 from paretofolio.study.problem_settings import Count, Name
-from paretofolio.validation import Day, Settings
 
 DIRECT_PICKS = ("equal_weights", "lagrangian", "average_mean")
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from paretofolio.analysis import backtest
 from paretofolio.analysis.picks import pick
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError
 from paretofolio.market.store import StoredData
 from paretofolio.problem.front import WEIGHT_PREFIX, Front

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from paretofolio.analysis.picks import measured, pick, sharpe_ratios
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.problem.front import WEIGHT_PREFIX
 from paretofolio.problem.model import Problem
 from paretofolio.study.analysis_settings import Portfolio, RandomPortfolios

@@ -6,12 +6,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from paretofolio.common.validation import Day, Settings
 from paretofolio.errors import InputError, suggest
 from paretofolio.exact.support import why_not_exact
 from paretofolio.problem.constraints import Constraints, resolve
 from paretofolio.problem.model import check_objectives
 from paretofolio.search.settings import METHODS, SearchSettings
-from paretofolio.validation import Day, Settings
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]*$")]
 Fraction = Annotated[float, Field(ge=0, le=1)]

@@ -7,14 +7,14 @@ from typing import Any
 
 import pandas as pd
 
+from paretofolio.common.files import read_json
+from paretofolio.common.tabular import read_table
 from paretofolio.errors import InputError
-from paretofolio.files import read_json
 from paretofolio.market.store import StoredData
 from paretofolio.problem.front import Front, read_front
 from paretofolio.problem.model import Problem
 from paretofolio.study.home import HOME
 from paretofolio.study.settings import Study, study_from
-from paretofolio.tabular import read_table
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from paretofolio.arrays import Floats
-from paretofolio.files import whole_file
+from paretofolio.common.arrays import Floats
+from paretofolio.common.files import whole_file
 from paretofolio.problem.front import read_front
 from paretofolio.problem.model import Problem
 from paretofolio.search.settings import METHODS, SearchSettings

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from paretofolio.files import write_json
+from paretofolio.common.files import write_json
 from paretofolio.study.home import HOME
 from paretofolio.study.settings import Config, Study
 

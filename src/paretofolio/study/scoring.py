@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from paretofolio.analysis import indicators, statistics
-from paretofolio.arrays import Floats
+from paretofolio.common.arrays import Floats
 from paretofolio.problem.objectives import sign_of
 from paretofolio.study.problem_settings import ProblemSettings
 from paretofolio.study.results import Results

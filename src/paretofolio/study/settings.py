@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from paretofolio.common.validation import Settings, validated
 from paretofolio.errors import InputError, suggest
 from paretofolio.market.datasets import Dataset
 from paretofolio.problem.objectives import NEED_SCENARIOS
@@ -19,7 +20,6 @@ from paretofolio.study.analysis_settings import (
 )
 from paretofolio.study.problem_settings import Count, Name, ProblemSettings
 from paretofolio.study.yaml_file import read_yaml
-from paretofolio.validation import Settings, validated
 
 
 class Study(Settings):

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from paretofolio.files import read_json
+from paretofolio.common.files import read_json
 from paretofolio.study.home import HOME
 from paretofolio.workflow.progress import Progress
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from paretofolio.common.validation import validated
 from paretofolio.errors import InputError, suggest
 from paretofolio.market.sources import pinned_files
 from paretofolio.study.home import HOME, MANIFEST, STUDIES
 from paretofolio.study.settings import Config, Study, load_study, read_yaml
-from paretofolio.validation import validated
 
 _NOTEBOOKS = HOME / "workflow" / "notebooks"
 DEFAULTS = HOME / "config" / "config.yaml"

@@ -39,7 +39,7 @@ def code_of(*parts: str) -> str:
 
 
 def kernel_code(family: str) -> str:
-    return code_of("problem") if family == "measures" else code_of("problem", "search")
+    return code_of("kernels", "problem", *["search"] * (family != "measures"))
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
-from paretofolio.compiled import kernel, vector_kernel
-from paretofolio.search.chance import below, random_bits, uniform, uniform_table
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.compiled import kernel, vector_kernel
+from paretofolio.kernels.random import below, random_bits, uniform, uniform_table
 from paretofolio.search.loop import Survivors
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
-from paretofolio.compiled import kernel
-from paretofolio.search.chance import normal, uniform
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.compiled import kernel
+from paretofolio.kernels.random import normal, uniform
 from paretofolio.search.encodings.real import RealGenes
 from paretofolio.search.loop import Survivors
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
-from paretofolio.compiled import kernel
-from paretofolio.search.chance import random_bits, uniform, uniform_table
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.compiled import kernel
+from paretofolio.kernels.random import random_bits, uniform, uniform_table
 from paretofolio.search.loop import Survivors
 
 

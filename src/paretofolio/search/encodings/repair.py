@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from paretofolio.arrays import Floats
-from paretofolio.compiled import kernel
+from paretofolio.common.arrays import Floats
+from paretofolio.kernels.compiled import kernel
 from paretofolio.problem.dominance import argsort
 from paretofolio.problem.limits import Limits
 from paretofolio.search.encodings.bits import normalize

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from paretofolio.arrays import Floats, Integers
-from paretofolio.compiled import inner_kernel
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.compiled import inner_kernel
 from paretofolio.problem.limits import SLACK, Limits
 
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
-from paretofolio.compiled import inner_kernel, kernel
-from paretofolio.search.chance import below, shuffle, uniform, uniform_table
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.compiled import inner_kernel, kernel
+from paretofolio.kernels.random import below, shuffle, uniform, uniform_table
 from paretofolio.search.encodings.bits import Rates, stepped
 from paretofolio.search.encodings.sharing import new_work, spread_weights
 from paretofolio.search.encodings.supports import Bounds, admits, choose_support, slot_of

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paretofolio.arrays import Flags, Floats, Integers
-from paretofolio.compiled import inner_kernel, kernel
+from paretofolio.common.arrays import Flags, Floats, Integers
+from paretofolio.kernels.compiled import inner_kernel, kernel
+from paretofolio.kernels.random import uniform_table
 from paretofolio.problem.dominance import non_dominated, with_ties_restored
-from paretofolio.search.chance import uniform_table
 
 # Costs below this share of the largest are spaced by differences, since ratios fail at zero.
 _LINEAR_BELOW = 0.03

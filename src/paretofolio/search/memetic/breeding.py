@@ -5,11 +5,11 @@ Operators write *claims*, rows that are nearly portfolios, and :func:`settle` ma
 
 import numpy as np
 
-from paretofolio.arrays import Flags, Floats, Integers
-from paretofolio.compiled import inner_kernel, kernel
+from paretofolio.common.arrays import Flags, Floats, Integers
+from paretofolio.kernels.compiled import inner_kernel, kernel
+from paretofolio.kernels.random import below, uniform
 from paretofolio.problem.constraints import SMALLEST_HOLDING
 from paretofolio.problem.holdings import list_held
-from paretofolio.search.chance import below, uniform
 from paretofolio.search.encodings.sharing import new_work, spread_weights
 from paretofolio.search.encodings.supports import Bounds, admits, choose_support
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
-from paretofolio.compiled import inner_kernel, kernel, vector_kernel
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.compiled import inner_kernel, kernel, vector_kernel
 from paretofolio.problem.holdings import combine, list_held
 from paretofolio.search.encodings.supports import Bounds
 from paretofolio.search.memetic.quadratic import Programme, minimise

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from paretofolio.arrays import Flags, Floats, Integers
-from paretofolio.compiled import inner_kernel, kernel
+from paretofolio.common.arrays import Flags, Floats, Integers
+from paretofolio.kernels.compiled import inner_kernel, kernel
+from paretofolio.kernels.random import uniform
 from paretofolio.problem.holdings import list_held
-from paretofolio.search.chance import uniform
 from paretofolio.search.encodings.supports import Bounds, admits
 
 _ENTRY_WEIGHT = 1e-3

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
-from paretofolio.compiled import inner_kernel, vector_kernel
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.compiled import inner_kernel, vector_kernel
 from paretofolio.search.encodings.supports import Bounds
 
 _AT_BOUND = 1e-11

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.random import new_state, uniform_table
 from paretofolio.problem.model import Problem
-from paretofolio.search.chance import new_state, uniform_table
 from paretofolio.search.encodings.supports import Bounds
 from paretofolio.search.loop import Observer
 from paretofolio.search.memetic.archive import Archive

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretofolio.arrays import Flags, Floats, Integers
+from paretofolio.common.arrays import Flags, Floats, Integers
+from paretofolio.kernels.random import uniform_table
 from paretofolio.problem.model import Problem
-from paretofolio.search.chance import uniform_table
 from paretofolio.search.encodings.supports import Bounds
 from paretofolio.search.memetic.archive import Archive
 from paretofolio.search.memetic.breeding import settle

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
-from paretofolio.compiled import inner_kernel
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.compiled import inner_kernel
 from paretofolio.problem.holdings import combine
 from paretofolio.problem.measures import (
     DRAWDOWN,

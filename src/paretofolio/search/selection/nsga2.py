@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
-from paretofolio.compiled import kernel
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.compiled import kernel
 from paretofolio.problem.dominance import argsort, front_ranks, lexical_order
 from paretofolio.search.loop import Survivors
 from paretofolio.search.selection.tournament import BinaryMating, weighted_tournaments

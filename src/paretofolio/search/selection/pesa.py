@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
-from paretofolio.compiled import kernel
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.compiled import kernel
+from paretofolio.kernels.random import below
 from paretofolio.problem.dominance import argsort, non_dominated
-from paretofolio.search.chance import below
 from paretofolio.search.loop import Survivors
 from paretofolio.search.selection.tournament import BinaryMating
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
-from paretofolio.compiled import kernel, vector_kernel
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.compiled import kernel, vector_kernel
 from paretofolio.problem.dominance import argsort, lexical_order, no_worse, same_costs
 from paretofolio.problem.tail import kth_smallest
 from paretofolio.search.loop import Survivors

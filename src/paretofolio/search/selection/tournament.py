@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from paretofolio.arrays import Floats, Integers
-from paretofolio.compiled import kernel
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.compiled import kernel
+from paretofolio.kernels.random import below, uniform
 from paretofolio.problem.dominance import argsort
-from paretofolio.search.chance import below, uniform
 from paretofolio.search.loop import Survivors
 
 

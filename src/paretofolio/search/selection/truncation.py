@@ -6,8 +6,8 @@ on; of points that tie throughout, the last goes.
 
 import numpy as np
 
-from paretofolio.arrays import Flags, Floats, Integers
-from paretofolio.compiled import inner_kernel, kernel
+from paretofolio.common.arrays import Flags, Floats, Integers
+from paretofolio.kernels.compiled import inner_kernel, kernel
 from paretofolio.problem.dominance import argsort, same_costs
 
 

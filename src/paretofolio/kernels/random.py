@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from paretofolio.arrays import Integers
-from paretofolio.compiled import inner_kernel, kernel
+from paretofolio.common.arrays import Integers
+from paretofolio.kernels.compiled import inner_kernel, kernel
 
 
 def new_state(seed: int) -> Integers:

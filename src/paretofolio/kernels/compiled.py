@@ -1,11 +1,11 @@
 """The ``kernel`` decorator: numba compilation with a disk cache that can be trusted.
 
-numba's own cache goes stale when a function that a kernel calls changes in another file, and
-raises when it is damaged or cannot be written. Ours lives outside the installation, in a folder
-named after all the kernels' source, and any fault in it only costs a fresh compilation.
+numba's own cache goes stale when a function or a constant that a kernel uses changes in another
+file, and raises when it is damaged or cannot be written. Ours lives outside the installation, in a
+folder for each module, named after all the source that the module imports. Any fault in it only
+costs a fresh compilation.
 """
 
-import hashlib
 import os
 import pickle
 import zlib
@@ -19,20 +19,21 @@ import numba
 from numba.core import caching
 from numba.core.runtime import rtsys
 
+from paretofolio.common.fingerprint import fingerprint, reach
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-@cache
-def cache_folder() -> Path:
-    package = Path(__file__).parent
-    digest = hashlib.sha256(Path(__file__).read_bytes())
-    for source in sorted(package.rglob("*.py")):
-        text = source.read_bytes()
-        if b"from paretofolio.compiled import" in text:
-            digest.update(text)
+def cache_root() -> Path:
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    root = os.environ.get("NUMBA_CACHE_DIR") or os.path.join(home, "paretofolio")
-    return Path(root, f"kernels-{digest.hexdigest()[:16]}")
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or os.path.join(home, "paretofolio"))
+
+
+@cache
+def _folder_name(source: str) -> str:
+    # A kernel sees only its module's globals, so imports inside functions cannot change it.
+    code = fingerprint(reach([Path(source).resolve()], deferred=False))
+    return f"{Path(source).stem}-{code}-numba{numba.__version__}"
 
 
 class _CheckedFile(caching.IndexDataCacheFile):
@@ -60,7 +61,9 @@ class _CheckedFile(caching.IndexDataCacheFile):
 class _ForgivingCache(caching.FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        self._cache_file.__class__ = _CheckedFile
+        # The folder's name vouches for the source, so neither its path nor its date matters.
+        self._folder = cache_root() / _folder_name(function.__code__.co_filename)
+        self._cache_file = _CheckedFile(str(self._folder), self._impl.filename_base, None)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
@@ -75,15 +78,16 @@ class _ForgivingCache(caching.FunctionCache):
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):
+            self._folder.mkdir(parents=True, exist_ok=True)
             super().save_overload(sig, data)
 
 
 def _compile(function: Function, **options: Any) -> Function:
     dispatcher: Any = numba.njit(error_model="numpy", **options)(function)
     config: Any = numba.config
-    usual_folder, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
+    usual_folder, config.CACHE_DIR = config.CACHE_DIR, str(cache_root())
     try:
-        with suppress(RuntimeError):  # No writable folder: compile in memory.
+        with suppress(RuntimeError, OSError):  # No writable folder or no source: no cache.
             dispatcher._cache = _ForgivingCache(function)
     finally:
         config.CACHE_DIR = usual_folder

@@ -13,8 +13,8 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from paretofolio.arrays import Integers
-from paretofolio.compiled import inner_kernel
+from paretofolio.common.arrays import Integers
+from paretofolio.kernels.compiled import inner_kernel
 
 # Sums that fill AVX2's vector registers.
 FINE_BLOCK, COARSE_BLOCK = 64, 256

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from paretofolio.common.files import guard_cell, unguard_cell, whole_file
 from paretofolio.errors import InputError
-from paretofolio.files import guard_cell, unguard_cell, whole_file
 
 # Columns of names, which must not turn into numbers or gaps when they read "1" or "NA".
 _NAMES = ("algorithm", "asset", "first", "second", "portfolio", "row", "column", "table", "winner")

@@ -1,0 +1,1 @@
+"""Small helpers that any package may import. They know nothing of portfolios."""
