@@ -112,9 +112,9 @@ def test_real_operators_match_those_of_pymoo():
 
 
 def test_flat_crossover_is_uniform_and_gaussian_mutation_decays():
-    crossed = children(FlatGaussian(1, None, 0.0, 1.0, 1.0), [0.2], [0.6])
+    crossed = children(FlatGaussian(1, None, 0.0, 1.0, 1.0, 1.0), [0.2], [0.6])
     assert np.quantile(crossed, [0, 0.25, 1]) == pytest.approx([0.2, 0.3, 0.6], abs=0.01)
-    mutated = children(FlatGaussian(1, None, 0.8, 0.1, 0.5), [0.5], [0.5], generation=1)
+    mutated = children(FlatGaussian(1, None, 0.8, 0.1, 0.5, 0.5), [0.5], [0.5], generation=1)
     assert (mutated != 0.5).mean() == pytest.approx(0.4, abs=0.03)
     assert mutated[mutated != 0.5].std() == pytest.approx(0.05, rel=0.06)
 
@@ -122,10 +122,20 @@ def test_flat_crossover_is_uniform_and_gaussian_mutation_decays():
 def test_dynamic_mutation_follows_the_first_fronts_crowding():
     crowding = np.array([np.inf, 1.0, 1.0, 1.0, 5.0, 99.0])
     archive = Survivors(np.arange(6), np.array([0, 0.3, 0.3, 0.3, 0.1, 1.0]), crowding)
-    strength = FlatGaussian(1, None, 0.3, 1.0, 0.9, dynamic=True).strength(archive, 2)
+    strength = FlatGaussian(1, None, 0.3, 1.0, 0.9, 0.9, dynamic=True).strength(archive, 2)
     assert strength == pytest.approx([0.81 * (0.5 - 0.49 / 4), 0.81 * (2 - 1.9 / 4)])
 
 
 def test_real_genes_drop_small_weights_and_renormalise():
     decode = decoder(resolve(Constraints(min_weight=0.01), list("ABC")))
     assert decode(np.array([[0.6, 0.004, 0.2]]))[0] == pytest.approx([0.75, 0, 0.25])
+
+
+def test_a_whole_child_mutates_in_every_gene_or_in_none():
+    encoding = FlatGaussian(5, None, 0.6, 0.1, 0.5, 1.0, whole_child=True)
+    parents, archive = np.zeros((4000, 2), dtype=np.int64), Survivors(np.arange(1), np.zeros(1))
+    noise = encoding.vary(np.full((1, 5), 0.5), parents, archive, 1, new_state(1)) - 0.5
+    changed = (noise != 0).sum(axis=1)
+    assert set(changed) == {0, 5}
+    assert (changed == 5).mean() == pytest.approx(0.3, abs=0.02)  # The chance has decayed,
+    assert noise[changed == 5].std() == pytest.approx(0.1, rel=0.03)  # and σ has not.

@@ -2,10 +2,13 @@
 
 import numpy as np
 import pytest
+import twins
+from samples import synthetic_returns
 
+from paretofolio import Constraints, InputError, optimize
 from paretofolio.kernels.random import new_state
 from paretofolio.search.encodings.real import SimulatedBinary
-from paretofolio.search.loop import evolve
+from paretofolio.search.loop import evolve, feasible_first
 from paretofolio.search.selection.nsga2 import Nsga2
 from paretofolio.search.selection.pesa import Pesa
 from paretofolio.search.selection.spea2 import Spea2
@@ -53,3 +56,50 @@ def test_the_budget_is_spent_exactly_and_a_burst_is_cut_back():
     )
     assert batches == [165, 11, 11]
     assert archives == [(0, 11), (1, 11), (2, 11)]
+
+
+def test_the_feasible_come_first_and_then_the_least_violations():
+    costs = np.array([[0, 0], [5, 5], [1, 1], [6, 6], [2, 2]], dtype=float)
+    kept = feasible_first(Nsga2(), costs, np.array([0.3, 0, 0.1, 0, 0.2]), 4, new_state(0))
+    assert kept.rows[np.argsort(kept.fitness)].tolist() == [1, 3, 2, 4]
+
+
+@pytest.mark.parametrize("selection", [Nsga2(), Spea2(), Pesa(10)], ids=type)
+def test_a_run_that_starts_infeasible_ends_on_the_feasible_part_of_the_front(selection):
+    found = evolve(
+        zdt1,
+        SimulatedBinary(4, lambda genes: genes, 0.9, 0.25, 15.0, 20.0),
+        selection,
+        new_state(1),
+        population=40,
+        generations=150,
+        violation_of=lambda x: np.maximum(0.5 - x[:, 0], 0) + np.maximum(x[:, 1:].sum(1) - 0.05, 0),
+    )
+    assert 0.5 <= found[:, 0].min() < 0.52
+    assert found[:, 0].max() > 0.95  # PESA does not protect the ends.
+    assert found[:, 1:].sum(axis=1).max() <= 0.05
+
+
+def test_a_run_stops_once_the_first_front_holds_its_share():
+    shares = []
+    evolve(
+        zdt1,
+        SimulatedBinary(10, lambda genes: genes, 0.9, 0.1, 15.0, 20.0),
+        Nsga2(),
+        new_state(1),
+        population=60,
+        generations=500,
+        observe=lambda _, costs: shares.append((twins.ranks(costs) == 0).mean()),
+        stop_at_first_front=0.5,
+    )
+    assert max(shares[:-1]) < 0.5 <= shares[-1]
+
+
+def test_unscaled_children_rarely_survive_and_the_front_still_sums_to_one():
+    returns = synthetic_returns(12)
+    run = {"algorithm": "nsga2", "encoding": "flat", "population": 100, "generations": 40}
+    scaled, unscaled = optimize(returns, **run), optimize(returns, **run, sum_tolerance=1e-4)
+    np.testing.assert_allclose(unscaled.matrix.sum(axis=1), 1, atol=1e-12)
+    assert len(unscaled) < len(scaled) / 2
+    with pytest.raises(InputError, match="sum_tolerance"):
+        optimize(returns, constraints=Constraints(max_weight=0.5), **run, sum_tolerance=1e-4)

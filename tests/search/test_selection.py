@@ -105,3 +105,15 @@ def test_an_infinite_distance_counts_as_twice_the_largest():
     odds = entry_odds(np.array([np.inf, 4.0, 1.0, 0.0]), 0.5)
     assert odds / odds[2] == pytest.approx([8**0.5, 2, 1, 0])
     assert entry_odds(np.zeros(3), 0.5).tolist() == [1, 1, 1]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_keeping_the_crowded_cuts_the_last_front_from_its_other_side(seed):
+    costs = sorted_costs(seed)
+    ranks, crowding = twins.ranks(costs), np.zeros(len(costs))
+    for rank in set(ranks):
+        crowding[ranks == rank] = twins.crowding(costs[ranks == rank], True)
+    size = len(costs) // 2 + 1
+    kept = Nsga2(forward_gap=True, keep_crowded=True).survive(costs, size, new_state(0))
+    keys = list(zip(ranks, crowding.round(9), strict=True))
+    assert sorted(keys[row] for row in kept.rows) == sorted(keys)[:size]

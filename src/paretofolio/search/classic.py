@@ -1,5 +1,7 @@
 """NSGA-II, SPEA2 and PESA, put together from a selection scheme and an encoding."""
 
+from functools import partial
+
 from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError
 from paretofolio.kernels.random import new_state
@@ -11,6 +13,7 @@ from paretofolio.search.encodings.real import SimulatedBinary
 from paretofolio.search.encodings.repair import decoder
 from paretofolio.search.encodings.supports import Bounds
 from paretofolio.search.encodings.three_arrays import ThreeArrays
+from paretofolio.search.encodings.unscaled import Unscaled
 from paretofolio.search.loop import Encoding, Observer, Selection, evolve
 from paretofolio.search.selection.nsga2 import Nsga2
 from paretofolio.search.selection.pesa import Pesa
@@ -30,16 +33,24 @@ def run_classic(
     problem: Problem, settings: SearchSettings, seed: int, observe: Observer | None = None
 ) -> Floats:
     population, generations = settings.budget
-    return evolve(
+    run = partial(
+        evolve,
         problem.costs,
-        _encoding(settings, problem.limits),
-        _selection(settings, problem.limits),
-        new_state(seed),
+        selection=_selection(settings, problem.limits),
+        state=new_state(seed),
         population=population,
         generations=generations,
         first_generation=settings.first_generation,
         observe=observe,
+        stop_at_first_front=settings.stop_at_first_front,
     )
+    encoding = _encoding(settings, problem.limits)
+    if settings.sum_tolerance is None:
+        return run(encoding)
+    if not problem.limits.free:
+        raise InputError("sum_tolerance leaves weights unrepaired. Remove it, or the constraints.")
+    unscaled = Unscaled(encoding, settings.sum_tolerance)
+    return encoding.decode(run(unscaled, violation_of=unscaled.violation))
 
 
 def _selection(settings: SearchSettings, limits: Limits) -> Selection:
@@ -48,7 +59,13 @@ def _selection(settings: SearchSettings, limits: Limits) -> Selection:
     if settings.method == "pesa":
         return Pesa(settings.divisions or (130 if limits.free else 100))
     forward_gap = settings.crowding == "forward"
-    return Nsga2(forward_gap, settings.tournament, settings.bias, settings.prefer_crowded)
+    return Nsga2(
+        forward_gap,
+        settings.tournament,
+        settings.bias,
+        settings.prefer_crowded,
+        settings.keep_crowded,
+    )
 
 
 def _encoding(settings: SearchSettings, limits: Limits) -> Encoding:
@@ -62,7 +79,8 @@ def _encoding(settings: SearchSettings, limits: Limits) -> Encoding:
         return FlatGaussian(
             assets,
             decoder(limits),
-            **settings.given(mutation=0.3),
+            **settings.given(mutation=0.3, sigma_decay=settings.decay),
+            whole_child=settings.whole_child,
             sigma=settings.sigma,
             decay=settings.decay,
             dynamic=settings.dynamic_mutation,

@@ -10,10 +10,11 @@ from typing import Protocol
 
 import numpy as np
 
-from paretofolio.common.arrays import Floats, Integers
+from paretofolio.common.arrays import Flags, Floats, Integers
 from paretofolio.kernels.compiled import kernel
+from paretofolio.problem.dominance import front_ranks, lexical_order
 
-# Called with the generation's number, from 0, and the archive's costs.
+# Called with the generation's number, from 0, and the costs of the archive's feasible members.
 Observer = Callable[[int, Floats], None]
 
 
@@ -58,6 +59,29 @@ def _gather(old: Floats, new: Floats, rows: Integers) -> Floats:
     return out
 
 
+def feasible_first(
+    selection: Selection, costs: Floats, violations: Floats, size: int, state: Integers
+) -> Survivors:
+    """Deb's (2000) constrained domination, for any selection scheme.
+
+    The scheme chooses among the feasible rows. If it keeps them all and room is left, the least
+    violations fill it, each ranked alone and behind every feasible row.
+    """
+    feasible, others = np.flatnonzero(violations <= 0), np.flatnonzero(violations > 0)
+    kept = Survivors(feasible, np.empty(0), np.empty(0))
+    if len(feasible):
+        kept = selection.survive(costs[feasible], size, state)
+    room = size - len(feasible) if len(kept.rows) == len(feasible) else 0
+    fill = others[np.argsort(violations[others], kind="stable")[:room]] if room else others[:0]
+    behind = np.floor(kept.fitness.max(initial=0.0)) + 1 + np.arange(len(fill))
+    alone = np.full(len(fill), np.inf)
+    return Survivors(
+        np.concatenate((feasible[kept.rows], fill)),
+        np.concatenate((kept.fitness, behind)),
+        None if kept.crowding is None else np.concatenate((kept.crowding, alone)),
+    )
+
+
 def evolve(
     costs_of: Callable[[Floats], Floats],
     encoding: Encoding,
@@ -68,22 +92,41 @@ def evolve(
     generations: int,
     first_generation: int = 1,
     observe: Observer | None = None,
+    violation_of: Callable[[Floats], Floats] | None = None,
+    stop_at_first_front: float | None = None,
 ) -> Floats:
-    """Return the last archive's solutions. The archive holds at most ``population`` of them.
+    """Return the last archive's feasible solutions: at most ``population``, and perhaps none.
 
-    The random first generation is ``first_generation`` times the population.
+    The random first generation is ``first_generation`` times the population. ``violation_of``
+    gives each solution a value that is positive if it is infeasible. The run ends early once the
+    share ``stop_at_first_front`` of a population is feasible and not dominated.
     """
     pairs = -(-population // encoding.children_per_pair)
     children = encoding.sample(population * first_generation, state)
-    genes, costs = children[:0], None
+    genes, costs, violations = children[:0], None, np.empty(0)
+    feasible: slice | Flags = slice(None)
     for generation in range(generations + 1):
-        new_costs = costs_of(encoding.decode(children))
+        solutions = encoding.decode(children)
+        new_costs = costs_of(solutions)
         pool = new_costs if costs is None else np.concatenate((costs, new_costs))
-        archive = selection.survive(pool, population, state)
+        if violation_of is None:
+            archive = selection.survive(pool, population, state)
+        else:
+            violations = np.concatenate((violations, violation_of(solutions)))
+            archive = feasible_first(selection, pool, violations, population, state)
+            violations = violations[archive.rows]
+            feasible = violations <= 0
         genes, costs = _gather(genes, children, archive.rows), pool.take(archive.rows, axis=0)
-        if observe is not None:
-            observe(generation, costs)
+        if len(valid := costs[feasible]):
+            if observe is not None:
+                observe(generation, valid)
+            if stop_at_first_front and _first_front(valid) >= stop_at_first_front * population:
+                break
         if generation < generations:
             parents = selection.mate(archive, pairs, state)
             children = encoding.vary(genes, parents, archive, generation, state)[:population]
-    return encoding.decode(genes)
+    return encoding.decode(genes)[feasible]
+
+
+def _first_front(costs: Floats) -> int:
+    return int((front_ranks(costs, lexical_order(costs)) == 0).sum())

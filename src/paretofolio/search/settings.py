@@ -21,12 +21,12 @@ _OPERATOR_SETTINGS = {
     "auto": _PAPER_OPERATORS,
     "bits": _PAPER_OPERATORS,
     "arrays": _PAPER_OPERATORS,
-    "real": {"crossover", "mutation", "crossover_index", "mutation_index"},
-    "flat": {"mutation", "sigma", "decay"},
+    "real": {"crossover", "mutation", "crossover_index", "mutation_index", "sum_tolerance"},
+    "flat": {"mutation", "sigma", "decay", "sigma_decay", "whole_child", "sum_tolerance"},
 }
 _DYNAMIC_SETTINGS = {"dynamic_mutation", "mutation_range", "sigma_range"}
 _SELECTION_SETTINGS = {
-    "nsga2": {"crowding", "tournament", "bias", "prefer_crowded"},
+    "nsga2": {"crowding", "tournament", "bias", "prefer_crowded", "keep_crowded"},
     "spea2": set(),
     "pesa": {"divisions"},
 }
@@ -45,6 +45,8 @@ class SearchSettings:
     """500 unless the method has its own default."""
     first_generation: Annotated[int, Ge(1)] = 1
     """The random first generation's size, in populations."""
+    stop_at_first_front: Annotated[float, Interval(gt=0, le=1)] | None = None
+    """End the run early once the first front holds this share of the population."""
     encoding: Literal["auto", "bits", "arrays", "real", "flat"] = "auto"
     """auto is bits without constraints and arrays with them."""
     crossover: Probability | None = None
@@ -67,6 +69,13 @@ class SearchSettings:
     """flat: the standard deviation of a mutation."""
     decay: Annotated[float, Interval(gt=0, le=1)] = 0.995
     """flat: the factor on mutation and sigma for each generation."""
+    sigma_decay: Annotated[float, Interval(gt=0, le=1)] | None = None
+    """flat: another factor for sigma alone."""
+    whole_child: bool = False
+    """flat: mutation is a child's chance, and all its genes then mutate."""
+    sum_tolerance: Annotated[float, Interval(ge=1e-9, lt=1)] | None = None
+    """real, flat: do not normalise children. One whose weights miss a sum of one by more than
+    this is infeasible, and is ranked by its violation, behind every feasible one."""
     dynamic_mutation: bool = False
     """nsga2 with flat: set mutation and sigma from the first front's crowding."""
     mutation_range: tuple[Probability, Probability] = (0.01, 0.5)
@@ -81,6 +90,8 @@ class SearchSettings:
     """nsga2: candidates are drawn in proportion to crowding distance to this power."""
     prefer_crowded: bool = False
     """nsga2: let the smaller crowding distance win a tournament."""
+    keep_crowded: bool = False
+    """nsga2: cut the last front to survive by keeping the smaller crowding distances."""
     divisions: Annotated[int, Interval(ge=1, le=10**6)] | None = None
     """pesa: grid divisions along each objective."""
 
@@ -106,10 +117,10 @@ class SearchSettings:
     def _usable_settings(self) -> set[str]:
         usable = {"method", "population", "generations"}
         if self.method in PEERS:
-            usable |= _OPERATOR_SETTINGS["real"]
+            usable |= _OPERATOR_SETTINGS["real"] - {"sum_tolerance"}
         if self.method in CLASSIC:
-            usable |= {"encoding", "first_generation"} | _OPERATOR_SETTINGS[self.encoding]
-            usable |= _SELECTION_SETTINGS[self.method]
+            usable |= {"encoding", "first_generation", "stop_at_first_front"}
+            usable |= _OPERATOR_SETTINGS[self.encoding] | _SELECTION_SETTINGS[self.method]
         if (self.method, self.encoding) == ("nsga2", "flat"):
             usable |= _DYNAMIC_SETTINGS
         return usable

@@ -18,10 +18,11 @@ class Nsga2(BinaryMating):
     forward_gap: bool = False
     entrants: int = 2
     bias: float = 0.0
-    prefer_crowded: bool = False
+    prefer_crowded: bool = False  # In a tournament.
+    keep_crowded: bool = False  # When the last front to survive is cut.
 
     def survive(self, costs: Floats, size: int, state: Integers) -> Survivors:
-        rows, ranks, crowding = rank_and_crowd(costs, size, self.forward_gap)
+        rows, ranks, crowding = rank_and_crowd(costs, size, self.forward_gap, self.keep_crowded)
         fraction = 1 / (2 + crowding)
         return Survivors(
             rows, ranks + (0.5 - fraction if self.prefer_crowded else fraction), crowding
@@ -72,7 +73,7 @@ def crowding_distances(costs: Floats, members: Integers, forward_gap: bool) -> F
 
 @kernel
 def rank_and_crowd(
-    costs: Floats, size: int, forward_gap: bool
+    costs: Floats, size: int, forward_gap: bool, keep_crowded: bool
 ) -> tuple[Integers, Integers, Floats]:
     """The best ``size`` rows by front and then by crowding, with their fronts and distances."""
     order = lexical_order(costs)
@@ -95,7 +96,8 @@ def rank_and_crowd(
         members = by_front[taken : ends[rank]]
         distances = crowding_distances(costs, members, forward_gap)
         if ends[rank] > size:
-            for member in argsort(distances)[: ends[rank] - size]:
+            start = size - taken if keep_crowded else 0
+            for member in argsort(distances)[start : start + ends[rank] - size]:
                 distances[member] = -1.0
         for member in range(len(members)):
             if distances[member] >= 0:
