@@ -12,7 +12,7 @@ import jinja2
 import yaml
 
 from paretofolio.cli.data_options import read_options
-from paretofolio.cli.run import DEFAULT_ALPHA, DEFAULT_OBJECTIVES
+from paretofolio.cli.flags import DEFAULT_ALPHA, DEFAULT_OBJECTIVES
 from paretofolio.errors import InputError
 from paretofolio.exact.support import why_not_exact
 from paretofolio.market.classes import read_classes

@@ -3,6 +3,9 @@
 import argparse
 from pathlib import Path
 
+DEFAULT_OBJECTIVES = ("mean", "expected_shortfall")
+DEFAULT_ALPHA = 0.05
+
 
 def absolute_path(word: str) -> Path:
     if not word:

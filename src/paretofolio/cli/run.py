@@ -5,11 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from paretofolio.cli.data_options import add_data_options
-from paretofolio.cli.flags import absolute_path, add_cores, positive
+from paretofolio.cli.flags import (
+    DEFAULT_ALPHA,
+    DEFAULT_OBJECTIVES,
+    absolute_path,
+    add_cores,
+    positive,
+)
 from paretofolio.problem.objectives import OBJECTIVES
-
-DEFAULT_OBJECTIVES = ("mean", "expected_shortfall")
-DEFAULT_ALPHA = 0.05
 
 _USAGE = """\
 paretofolio run PRICES... --out DIR [options]
