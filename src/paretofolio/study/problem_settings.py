@@ -93,6 +93,8 @@ class ProblemSettings(Settings):
     end: Day | None = None
     annualize: bool = False
     """Compound the mean and scale variance and volatility to a year."""
+    risk_free: float = Field(0.0, gt=-1, lt=1)
+    """The risk-free rate per period of the data, for Sharpe ratios and the picks that use them."""
     exact: Exact | None = None
     """Compute the exact front."""
     epsilon_reference: Literal["exact", "pooled"] | None = None

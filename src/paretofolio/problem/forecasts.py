@@ -1,0 +1,126 @@
+"""The mean and covariance that a problem uses: estimated from the history, or the user's own.
+
+``series`` is the history, assets × scenarios. The shrinkage estimators are skfolio's and
+scikit-learn's with their defaults, imported late because that takes seconds.
+"""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from paretofolio.common.arrays import Floats
+from paretofolio.errors import InputError, suggest
+
+ESTIMATORS = {
+    "mean": ("sample", "james_stein", "bayes_stein"),
+    "covariance": ("sample", "ledoit_wolf"),
+}
+# What rounding to a few digits can do to a matrix, as a share of its largest entry.
+_ROUNDING = 1e-4
+
+
+def mean_from(given: Any, series: Floats, assets: Sequence[str]) -> Floats:
+    """``given`` is an estimator's name, or values: by asset, or in the order of ``assets``."""
+    if not isinstance(given, str):
+        labelled = hasattr(given, "keys") and not hasattr(given, "columns")
+        mean = _numbers("mean", _in_order("mean", given, assets) if labelled else given, assets, 1)
+        if mean.min() < -1:
+            raise InputError(
+                f"mean gives {assets[mean.argmin()]} {mean.min():g}, a loss of more than "
+                "everything. Give fractions (0.01 for 1%) per period of the data."
+            )
+        return mean
+    _check_estimator("mean", given, series)
+    mean = np.array(series.mean(axis=1))
+    risky = series.std(axis=1) > 1e-7  # The mean of a constant return has no error to shrink.
+    if given == "sample" or len(set(mean[risky])) < 2:
+        return mean
+    from skfolio.moments import ShrunkMu, ShrunkMuMethods
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # About the nearest positive definite matrix.
+        mean[risky] = ShrunkMu(method=ShrunkMuMethods(given)).fit(series[risky].T).mu_
+    return mean
+
+
+def covariance_from(given: Any, series: Floats, assets: Sequence[str]) -> Floats:
+    """``given`` is an estimator's name, or a table: labelled, or in the order of ``assets``."""
+    if not isinstance(given, str):
+        if hasattr(given, "keys"):
+            columns = _in_order("covariance", given, assets)
+            given = [
+                _in_order("covariance", c, assets) if hasattr(c, "keys") else c for c in columns
+            ]
+        return _semidefinite(_numbers("covariance", given, assets, 2), assets)
+    _check_estimator("covariance", given, series)
+    if given == "sample":
+        return np.atleast_2d(np.cov(series))
+    from sklearn.covariance import ledoit_wolf
+
+    return np.ascontiguousarray(ledoit_wolf(series.T)[0])
+
+
+def _check_estimator(moment: str, name: str, series: Floats) -> None:
+    if name not in ESTIMATORS[moment]:
+        raise InputError(
+            f"{name!r} is not an estimator of the {moment}. {suggest(name, ESTIMATORS[moment])}"
+        )
+    if series.shape[1] == 0:
+        raise InputError(
+            f"{name} needs a history of returns, but these data are only means and covariances. "
+            f"Give returns, or your own {moment}."
+        )
+
+
+def _in_order(moment: str, labelled: Any, assets: Sequence[str]) -> list[Any]:
+    """The entries of the assets. Those of other names are ignored."""
+    wanted = set(assets)
+    by_name: dict[str, Any] = {}
+    for label, entry in labelled.items():
+        if str(label) in by_name and str(label) in wanted:
+            raise InputError(f"{moment} names {label} twice. Keep one.")
+        by_name[str(label)] = entry
+    if lacking := [asset for asset in assets if asset not in by_name]:
+        more = f" and {len(lacking) - 1} more" * (len(lacking) > 1)
+        raise InputError(f"{moment} has no value for {lacking[0]}{more}. Give one for every asset.")
+    return [by_name[asset] for asset in assets]
+
+
+def _numbers(moment: str, given: Any, assets: Sequence[str], dimensions: int) -> Floats:
+    shape = (len(assets),) * dimensions
+    try:
+        values = np.array(given, dtype=float, order="C")
+    except (TypeError, ValueError):
+        values = np.empty(0)
+    if values.shape != shape:
+        raise InputError(
+            f"{moment} must be one of {', '.join(ESTIMATORS[moment])}, or "
+            f"{' × '.join(map(str, shape))} numbers, labelled by asset or in the data's order."
+        )
+    for place in np.argwhere(~np.isfinite(values))[:1]:
+        names = " and ".join(assets[i] for i in place)
+        raise InputError(f"{moment} is {values[tuple(place)]} for {names}. Give a finite number.")
+    return values
+
+
+def _semidefinite(matrix: Floats, assets: Sequence[str]) -> Floats:
+    """The matrix, without the asymmetry and the negative eigenvalues that rounding leaves."""
+    room = _ROUNDING * np.abs(matrix).max()
+    for row, column in np.argwhere(np.abs(matrix - matrix.T) > room)[:1]:
+        raise InputError(
+            f"covariance is not symmetric: {assets[row]} and {assets[column]} have both "
+            f"{matrix[row, column]:g} and {matrix[column, row]:g}. Correct one."
+        )
+    matrix = (matrix + matrix.T) / 2
+    values, vectors = np.linalg.eigh(matrix)
+    if values[0] < -room * np.sqrt(len(assets)):
+        most = " and ".join(assets[i] for i in np.argsort(-np.abs(vectors[:, 0]))[:2])
+        raise InputError(
+            "covariance is not positive semidefinite: it gives some mix of the assets a negative "
+            f"variance. Check the entries of {most}, and give enough digits."
+        )
+    if values[0] < -1e-12 * values[-1]:
+        matrix = (vectors * np.maximum(values, 0)) @ vectors.T
+    return np.ascontiguousarray((matrix + matrix.T) / 2)
