@@ -30,11 +30,11 @@ rule all:
 
 
 # Each study is a target too, including those outside the default run.
-for study in plan.studies:
+for name, study in plan.target_names.items():
 
     rule:
         name:
-            study
+            name
         input:
             plan.targets(study),
 

@@ -9,7 +9,7 @@ from paretofolio.workflow.snapshot import results_of_given_study
 def main(section: str) -> None:
     results = results_of_given_study()
     for name, table in analyse(results, section).items():
-        write_table(results.folder / f"{name}.csv", table)
+        write_table(results.table_file(name), table)
 
 
 run_job(main)

@@ -1,13 +1,16 @@
 """Make the stored results the expected ones."""
 
+from typing import Any
+
 from paretofolio.checks.expected import refresh
 from paretofolio.study.home import EXPECTED
 from paretofolio.study.results import Results
+from paretofolio.study.settings import Verdicts
 from paretofolio.workflow.job import run_job
 
 
-def main(*studies: str) -> None:
-    refresh([Results(name) for name in studies], EXPECTED)
+def main(verdicts: dict[str, Any], *studies: str) -> None:
+    refresh([Results(name) for name in studies], EXPECTED, Verdicts(**verdicts))
     print(f"Refreshed {EXPECTED}")
 
 

@@ -8,11 +8,12 @@ from paretofolio.workflow.snapshot import results_of_given_study
 
 
 def main(problem: str, significance: float) -> None:
-    scoring = Scoring(results_of_given_study(), problem)
-    folder = scoring.results.folder / problem
+    results = results_of_given_study()
+    scoring = Scoring(results, problem)
     for name, table in (scoring.tables(significance) | scoring.logs()).items():
-        write_table(folder / f"{name}.csv", table)
-    write_json(folder / "references.json", scoring.references() | {"significance": significance})
+        write_table(results.table_file(problem, name), table)
+    references = scoring.references() | {"significance": significance}
+    write_json(results.references_file(problem), references)
 
 
 run_job(main)

@@ -12,9 +12,10 @@ from paretofolio.workflow.job import run_job
 from paretofolio.workflow.provenance import provenance_of
 
 
-def main(page: Path, claims: Path, provenance: Path, *names: str) -> None:
+def main(page: Path, provenance: Path, *names: str) -> None:
     studies = [Results(name) for name in names]
-    write_table(claims, pd.concat([results.table("claims") for results in studies]))
+    for table in ("claims", "claims-by-reading"):
+        write_table(Path("results", f"{table}.csv"), pd.concat(r.table(table) for r in studies))
     facts = provenance_of(studies, Path("logs"))
     write_json(provenance, facts)
     write_text(page, front_page(studies, facts))

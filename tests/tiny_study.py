@@ -5,7 +5,7 @@ from pathlib import Path
 
 import yaml
 
-from paretofolio.claims.scorecard import scorecard
+from paretofolio.claims.scorecard import scorecards
 from paretofolio.common.files import write_json, write_text
 from paretofolio.common.tabular import write_table
 from paretofolio.exact.front import exact_front
@@ -43,33 +43,37 @@ def with_data(study, root, mirror=None):
 
 def run_study(study, root, mirror=None):
     results = with_data(study, root, mirror)
-    for name in study.problems:
-        _solve(results, name)
-    for section in ANALYSES:
-        if getattr(study, section):
-            _write(results.folder, analyse(results, section))
-    _write(results.folder, {"claims": scorecard(results, Verdicts())})
+    for each in results.by_reading().values():
+        for name in study.problems:
+            _solve(each, name)
+        for section, analysis in ANALYSES.items():
+            if getattr(study, section) and not each.table_file(analysis.tables[0]).exists():
+                _write(each, analyse(each, section))
+    _write(results, scorecards(results, Verdicts()))
     return Results(study.name, root)
 
 
 def _solve(results, name):
-    settings, folder = results.study.problems[name], results.folder / name
-    problem, exact = prepare(results, name), folder / "exact.csv" if settings.exact else None
-    problem.save(folder / "problem.npz")
-    if exact:
+    """Makes only what is missing, since readings share files."""
+    settings, problem = results.study.problems[name], prepare(results, name)
+    problem.save(results.folder / results.layout.problem(name))
+    exact = results.table_file(name, "exact") if settings.exact else None
+    if exact and not exact.exists():
         began = time.process_time()
         exact_front(problem, settings.exact.points, 60).to_csv(exact)
-        write_text(folder / "exact-times.csv", f"seconds\n{time.process_time() - began}\n")
+        seconds = time.process_time() - began
+        write_text(results.table_file(name, "exact-times"), f"seconds\n{seconds}\n")
     point = history_reference(problem, settings.hypervolume_reference, exact)
     for label, seed in results.runs(name):
-        algorithm = settings.algorithms[label]
-        run(problem, algorithm, seed, results.run_file(name, label, seed), algorithm.history, point)
-    if settings.algorithms:
+        algorithm, file = settings.algorithms[label], results.run_file(name, label, seed)
+        if not file.exists():
+            run(problem, algorithm, seed, file, algorithm.history, point)
+    if settings.algorithms and not results.references_file(name).exists():
         scoring = Scoring(results, name)
-        _write(folder, scoring.tables(0.05) | scoring.logs())
-        write_json(folder / "references.json", scoring.references() | {"significance": 0.05})
+        _write(results, scoring.tables(0.05) | scoring.logs(), name)
+        write_json(results.references_file(name), scoring.references() | {"significance": 0.05})
 
 
-def _write(folder, tables):
+def _write(results, tables, *problem):
     for name, table in tables.items():
-        write_table(folder / f"{name}.csv", table)
+        write_table(results.table_file(*problem, name), table)

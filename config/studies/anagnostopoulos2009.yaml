@@ -4,6 +4,7 @@ citation: >-
   K. P. Anagnostopoulos and G. Mamanis, "Multiobjective evolutionary algorithms for complex
   portfolio optimization problems"
 notebook: anagnostopoulos2009
+aliases: [sensitivity] # Its readings show what hangs on the mutation.
 
 datasets:
   port2:
@@ -46,7 +47,7 @@ problems:
         crossover: 1.0
         weight_mutation: 1.0
         asset_mutation: 0.1
-        step: 0.1 # Our choice, as is the next: the paper gives neither.
+        step: 0.1 # This and the next are left open: see the readings.
         per_gene: false
       pesa:
         <<: *bits
@@ -103,6 +104,24 @@ problems:
   var-k6:
     <<: *value_at_risk
     constraints: *six
+
+readings:
+  small-step:
+    why: >-
+      The paper mutates one position of a child by a factor that it does not give; we first took
+      1 ± 0.1.
+  large-step:
+    why: The factor is not given, so 1 ± 0.5 fits the text as well.
+    overrides:
+      problems:
+        "*": { algorithms: { nsga2: &large { step: 0.5, seeds: 10 }, pesa: *large, spea2: *large } }
+  per-gene:
+    why: >-
+      The text suggests one position for each child, but rates as low as PESA's 0.005 are usually
+      meant for each gene.
+    overrides:
+      problems:
+        "*": { algorithms: { nsga2: &gene { per_gene: true, seeds: 10 }, pesa: *gene, spea2: *gene } }
 
 claims:
   # About the largest standard deviation over seeds in the paper's Table 1.

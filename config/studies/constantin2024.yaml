@@ -32,7 +32,7 @@ problems:
     constraints: { min_weight: 0.01 }
     exact: { points: 300 }
     algorithms:
-      # pygmo has the operators of R's nsga2R; the two indices are nsga2R's defaults.
+      # pygmo's operators are similar to those of R's nsga2R, whose defaults the indices are.
       mutation-0.01: &run
         title: Mutation 0.01
         method: pygmo-nsga2
@@ -95,12 +95,18 @@ backtest:
     - paper-0.15
     - paper-mv
 
+readings:
+  as-described:
+    why: >-
+      The paper states its algorithm and its rates; we add a floor of 0.01, and report each run's
+      portfolio of highest mean over volatility.
+
 claims:
   # One percentage point of weight.
   weights: { rule: at_most, threshold: 0.01 }
   # The paper prints two digits, and our prices come from another source.
   figure: { rule: close, tolerance: 0.05, relative: true }
   concentration: { rule: ranked }
-  richer: { rule: at_least, threshold: 1 }
+  richer: { rule: at_least, threshold: 1, tolerance: 0.001 }
   # We read "most progress in the first generations" as half of it in the first tenth.
-  early-progress: { rule: at_least, threshold: 0.5 }
+  early-progress: { rule: at_least, threshold: 0.5, parameters: { share_of_run: 0.1 } }

@@ -33,7 +33,7 @@ problems:
         history: true
         population: 200
         generations: 600
-  # The paper does not say what its backtest was fitted on. We take the years before it.
+  # The paper does not say what its backtest was fitted on: see the readings.
   mean-volatility-es-fit:
     <<: *problem
     end: 2021-12-31
@@ -82,10 +82,22 @@ walk_forward:
       algorithm: &engine { method: nsga2, encoding: real, population: 200, generations: 600 }
     nsga2-min-es: { title: "NSGA-II, least ES", pick: min_expected_shortfall, algorithm: *engine }
 
+readings:
+  earlier-years:
+    why: The fitting window is not given; a backtest is usually fitted on the years before it.
+  all-years:
+    why: The paper describes one data set, 2018 to 2023, and no split of it.
+    overrides:
+      portfolios: { "*": { problem: mean-volatility-es } }
+  test-years:
+    why: The table could come from one run on the two years that it reports.
+    overrides:
+      problems: { mean-volatility-es-fit: { start: 2022-01-04, end: 2023-12-29 } }
+
 claims:
-  # The share by which either minimum may still fall in the last 100 generations.
-  convergence: { rule: at_most, threshold: 0.01 }
-  beats-random: { rule: at_least, threshold: 1 }
+  # The share by which either minimum may still fall.
+  convergence: { rule: at_most, threshold: 0.01, parameters: { last_generations: 100 } }
+  beats-random: { rule: at_least, threshold: 1, tolerance: 0.001 }
   # The largest difference in a row's six figures; the paper prints three decimals.
-  table-row: { rule: at_most, threshold: 0.02 }
-  margin: { rule: at_least, threshold: 0 }
+  table-row: { rule: at_most, threshold: 0.02, parameters: { printed: &printed 0.0005 } }
+  margin: { rule: at_least, threshold: 0, tolerance: *printed }

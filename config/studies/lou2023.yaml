@@ -37,7 +37,6 @@ problems:
         crowding: forward
         tournament: 50
         bias: 0
-        prefer_crowded: false # As his prose has it. His formula and his code say true.
       selection: { <<: *standard, title: Selection, bias: 0.5 }
       full:
         <<: *standard
@@ -71,12 +70,35 @@ projection:
   paths: 10000
   states: 10
 
+readings:
+  as-described:
+    why: >-
+      The prose wants sparse regions explored and weights that sum to one, so the larger crowding
+      distance wins and every child is normalised; all variants get the same generations.
+  as-coded:
+    why: >-
+      The author's repository made the paper's figures: it normalises only the first generation,
+      prefers the crowded, and stops early.
+    authors_code: true
+    overrides:
+      problems:
+        mean-volatility:
+          algorithms:
+            "*":
+              sum_tolerance: 1.0e-4
+              whole_child: true
+              sigma_decay: 1
+              prefer_crowded: true
+              keep_crowded: true
+              stop_at_first_front: &stop 0.25
+
 claims:
-  ranking: { rule: ranked }
+  ranking: { rule: ranked, parameters: { stopping_share: *stop } }
   # No investor could tell two ratios apart that are this near.
   sharpe: { rule: ranked, tolerance: 0.001 }
   # "Complete" dominance, less a margin for the fronts' ends.
-  dominance: { rule: at_least, threshold: 0.99 }
-  every-year: { rule: at_least, threshold: 1 }
+  dominance: { rule: at_least, threshold: 0.99, parameters: { tie: 0.001 } }
+  # A smaller lead in median wealth is within the Monte Carlo error.
+  every-year: { rule: at_least, threshold: 1, parameters: { tie: 0.01 } }
   # Five percentage points; the Monte Carlo error is at most half a point.
   probability: { rule: close, tolerance: 0.05 }

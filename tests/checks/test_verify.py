@@ -21,7 +21,7 @@ STUDY = load_study(FORMAT_1 / "tiny.yaml")
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
     folder = tmp_path_factory.mktemp("original")
-    expected.refresh([run_study(STUDY, folder / "results")], folder / "expected")
+    expected.refresh([run_study(STUDY, folder / "results")], folder / "expected", CONFIG.verdicts)
     return folder
 
 
@@ -149,6 +149,7 @@ def test_other_data_skip_the_expected_comparison_alone(copy):
 def test_fewer_seeds_skip_only_the_tables_that_depend_on_them(copy):
     settings = STUDY.model_dump()
     settings["problems"]["shortfall"]["algorithms"]["nsga2"]["seeds"] = 1
+    shutil.rmtree(copy / "results")
     run_study(type(STUDY)(**settings), copy / "results")
     text = report(copy, passes=True)
     assert "compared with the expected run: 2." in text
@@ -170,18 +171,18 @@ def test_no_results_are_no_success(tmp_path):
 
 def test_refresh_restores_the_expected_tables(copy, original):
     alter(copy / "expected/tiny.csv", "value", lambda value: 2 * value)
-    expected.refresh([Results("tiny", copy / "results")], copy / "expected")
+    expected.refresh([Results("tiny", copy / "results")], copy / "expected", CONFIG.verdicts)
     assert (copy / "expected/tiny.csv").read_text() == (original / "expected/tiny.csv").read_text()
 
 
 @pytest.mark.parametrize("fault", ["stand-in", "other settings"])
 def test_refresh_takes_only_a_full_run_on_the_real_data(copy, fault, monkeypatch):
     monkeypatch.setattr(expected, "STUDIES", FORMAT_1)
-    expected.refresh([Results("tiny", copy / "results")], copy / "allowed")
+    expected.refresh([Results("tiny", copy / "results")], copy / "allowed", CONFIG.verdicts)
     if fault == "stand-in":
         change_json(copy / "results/data/benchmark/provenance.json", stand_in=True)
     else:
         change_json(copy / "results/tiny/study.json", projection=None)
     with pytest.raises(InputError, match="nothing was changed"):
-        expected.refresh([Results("tiny", copy / "results")], copy / "refused")
+        expected.refresh([Results("tiny", copy / "results")], copy / "refused", CONFIG.verdicts)
     assert not (copy / "refused").exists()

@@ -1,5 +1,6 @@
 import shutil
 import sys
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -7,8 +8,8 @@ import pytest
 from tiny_study import FORMAT_1
 
 from paretofolio.checks.compare import differences
-from paretofolio.claims.scorecard import scorecard
-from paretofolio.claims.verdicts import Claim, Estimate, Ranking, judge
+from paretofolio.claims.scorecard import scorecards
+from paretofolio.claims.verdicts import Claim, Estimate, Ranking, judge, shown_verdict
 from paretofolio.common.files import read_json, write_json
 from paretofolio.common.tabular import write_table
 from paretofolio.errors import InputError
@@ -115,14 +116,14 @@ def card(tmp_path, monkeypatch):
         write_json(tmp_path / name / "study.json", study | {"name": name, "claims": rules})
         paper = SimpleNamespace(claims=lambda results: claims)
         monkeypatch.setitem(sys.modules, "paretofolio.claims.gao2024", paper)
-        return scorecard(Results(name, tmp_path), Verdicts())
+        return scorecards(Results(name, tmp_path), Verdicts())["claims"]
 
     return make
 
 
 def test_a_row_has_both_values_the_interval_the_method_and_the_verdict(card):
     order = claim_of(Ranking.won_by("a", {"a": LOW, "b": HIGH}), "a", "order")
-    value, ranking = card(claim_of(seeds_around(-10.2)), order).to_dict("records")
+    value, ranking = card(claim_of(seeds_around(-10.2)), replace(order, key="b")).to_dict("records")
     assert list(value.items())[:7] == [
         ("study", "gao2024"),
         ("claim", "It holds"),
@@ -152,3 +153,35 @@ def test_claims_need_a_paper_and_a_rule(card):
         card(name="mine")
     with pytest.raises(InputError, match="no rule for 'kinds'"):
         card(claim_of(Estimate.exact(1), kind="kinds"))
+
+
+def test_a_tie_is_inconclusive_under_every_rule():
+    ties = [
+        (Estimate.exact(1.0), {"rule": "at_least", "threshold": 1, "tolerance": 0}),
+        (Estimate.exact(0.9995), {"rule": "at_least", "threshold": 1, "tolerance": 0.001}),
+        (Estimate.exact(0.9995), {"rule": "at_most", "threshold": 1, "tolerance": 0.001}),
+        (Estimate.with_ties([0] * 8, [1] * 8), {"rule": "at_least", "threshold": 1}),
+        (Ranking.won_by("a", {"a": LOW, "b": LOW}), RANKED),
+    ]
+    assert {verdict(*tie) for tie in ties} == {"inconclusive"}
+    assert verdict(Estimate.exact(1.002), ties[1][1]) == "reproduced"
+    assert verdict(Estimate.exact(0.998), ties[1][1]) == "not reproduced"
+    assert verdict(Estimate.with_ties([0] * 8, [0.9] * 8), ties[3][1]) == "not reproduced"
+
+
+YES, NO, OPEN = "reproduced", "not reproduced", "inconclusive"
+
+
+@pytest.mark.parametrize(
+    ("verdicts", "authors_code", "shown"),
+    [
+        ([YES, NO, NO], None, (YES, "a")),
+        ([OPEN, YES, NO], None, (OPEN, "a")),
+        ([NO, OPEN, NO], None, (NO, "a")),
+        ([NO, NO, YES], None, (OPEN, "c")),
+        ([NO, YES, NO], "b", (YES, "b")),
+        ([YES, NO, YES], "b", (NO, "b")),
+    ],
+)
+def test_one_rule_gives_the_verdict_shown(verdicts, authors_code, shown):
+    assert shown_verdict(dict(zip("abc", verdicts, strict=True)), authors_code) == shown

@@ -135,7 +135,7 @@ def test_the_manuals_example_loads(tmp_path):
         ("[best]", "[best], index: summary", "backtest.index: needs prices"),
         ("[best]", "[best], start: 2021-01-01, end: 2020-01-01", "is after end"),
         ("safe:", "equal-weights:", "'equal-weights' is a row that the table adds"),
-        (", tolerance: 0.1", "", "claims.value: tolerance goes with the rule close"),
+        (", tolerance: 0.1", "", "claims.value: the rule close needs a tolerance"),
         ("title", "format: 2\nnew: 1\ntitle", "reads format 1, not 2. Upgrade"),
         ("end: 2021-03-04", "alpha: 0.1", "line 13: alpha is repeated"),
         ("    alpha", "\talpha", "line 12: it has a tab"),

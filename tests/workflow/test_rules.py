@@ -38,7 +38,8 @@ def test_every_rule_has_a_log_memory_and_a_run_time_and_suits_the_cluster_profil
     assert listing.returncode == 0, listing.stdout
     rules = {name: set(parts) for name, *parts in map(str.split, listing.stdout.splitlines())}
     targets = {name for name, parts in rules.items() if "target" in parts}
-    assert targets == {"all", *(path.stem for path in (ROOT / "config/studies").glob("*.yaml"))}
+    studies = {path.stem for path in (ROOT / "config/studies").glob("*.yaml")}
+    assert targets == {"all", "sensitivity", "cardinality", *studies}
     for name in rules.keys() - targets:
         assert rules[name] >= {"log", "mem_mb", "runtime"}, name
     profile = read_yaml(ROOT / "workflow/profiles/slurm/config.yaml")

@@ -13,7 +13,8 @@
 # %%
 import pandas as pd
 
-from paretofolio.claims.gao2024 import PRINTED, PROBLEM
+from paretofolio.claims.gao2024 import PROBLEM
+from paretofolio.claims.parameters import parameter
 from paretofolio.common.numerals import number
 from paretofolio.present import portfolio_tables, run_plots, sections, space_plots, wealth_plots
 from paretofolio.present.page import Page
@@ -59,7 +60,7 @@ page.points(
     f"figures. Of the {len(shortfalls)} stocks, {match['asset']} has {rank} ES in the years we "
     "fit on. A reversed sign on the shortfall would give this, but the paper has no weights with "
     "which to check."
-    if match["largest_difference"] <= PRINTED
+    if match["largest_difference"] <= parameter(results, "table-row", "printed")
     else "",
     f"Against {len(exact)} exact portfolios, NSGA-II's front has a median ε of {epsilon:.3f}.",
     "The paper does not say what its portfolios were fitted on. Our choice of the four years "

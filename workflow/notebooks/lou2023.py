@@ -15,7 +15,8 @@ import numpy as np
 import pandas as pd
 
 from paretofolio.analysis.picks import risk_at
-from paretofolio.claims.lou2023 import PROBLEM, STOPPING_SHARE, stages
+from paretofolio.claims.lou2023 import PROBLEM, stages
+from paretofolio.claims.parameters import parameter
 from paretofolio.common.numerals import number
 from paretofolio.present import (
     front_plots,
@@ -40,6 +41,7 @@ units, exact = Units.of(results, PROBLEM), results.exact(PROBLEM)
 fronts = {name: results.median_front(PROBLEM, label) for label, name in TITLES.items()}
 three = {name: fronts[name] for name in VARIANTS.values()}
 best = results.references(PROBLEM)["best_known"]["hypervolume"]
+STOPPING_SHARE = parameter(results, "ranking", "stopping_share")
 page.heading()
 
 # %% [markdown]

@@ -1,12 +1,12 @@
 rule score:
     """Indicators for each run of a problem, their summary over seeds, and rank tests."""
     input:
-        fronts=lambda w: plan.scored_files(w.study, w.problem),
+        fronts=lambda w: plan(w).scored_files(w.problem),
     output:
-        expand("results/{{study}}/{{problem}}/{table}.csv", table=SCORES),
-        "results/{study}/{problem}/references.json",
+        expand("results/{{study}}/{{problem}}/{table}{{reading}}.csv", table=SCORES),
+        "results/{study}/{problem}/references{reading}.json",
     log:
-        "logs/score/{study}/{problem}.log",
+        "logs/score/{study}/{problem}{reading}.log",
     priority: 3
     conda:
         ENVIRONMENT
@@ -15,9 +15,9 @@ rule score:
         runtime=minutes(15),
     params:
         study=untracked_study,
-        settings=lambda w: plan.scoring(w.study, w.problem),
+        settings=lambda w: plan(w).scoring(w.problem),
         significance=plan.config.verdicts.significance,
-        code=code_of("analysis", "study/scoring.py"),
+        code=job_code("score"),
     shell:
         "job score {wildcards.problem} {params.significance} <<<{params.study:q} >{log:q} 2>&1"
 
@@ -28,12 +28,12 @@ for section, analysis in ANALYSES.items():
         name:
             section
         input:
-            needs=lambda w, section=section: plan.analysis_inputs(w.study, section),
-            kernels=lambda w, section=section: kernels(*plan.analysis_kernels(w.study, section)),
+            needs=lambda w, section=section: plan(w).analysis_inputs(section),
+            kernels=lambda w, section=section: kernels(*plan(w).analysis_kernels(section)),
         output:
-            expand("results/{{study}}/{table}.csv", table=analysis.tables),
+            expand("results/{{study}}/{table}{{reading}}.csv", table=analysis.tables),
         log:
-            f"logs/{section}/{{study}}.log",
+            f"logs/{section}/{{study}}{{reading}}.log",
         priority: 3
         conda:
             ENVIRONMENT
@@ -43,7 +43,7 @@ for section, analysis in ANALYSES.items():
         params:
             study=untracked_study,
             section=section,
-            settings=lambda w, section=section: plan.section(w.study, section),
-            code=code_of("analysis", "exact", f"study/{analysis.module}.py"),
+            settings=lambda w, section=section: plan(w).section(section),
+            code=job_code("analyse", f"study.{analysis.module}"),
         shell:
             "job analyse {params.section} <<<{params.study:q} >{log:q} 2>&1"

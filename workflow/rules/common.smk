@@ -11,7 +11,9 @@ from paretofolio.errors import InputError
 from paretofolio.study.analyses import ANALYSES
 from paretofolio.study.home import HOME
 from paretofolio.workflow import cluster, folder_lock
-from paretofolio.workflow.plan import QUICK_MINUTES, SCORES, Plan, code_of, kernel_code
+from paretofolio.workflow.code import job_code, kernel_code, page_code
+from paretofolio.workflow.plan import Plan
+from paretofolio.workflow.study_plan import QUICK_MINUTES, SCORES
 
 gc.set_threshold(100_000)  # The graph of jobs is many objects and no garbage.
 
@@ -39,16 +41,21 @@ shell.prefix(
 )
 
 
+def one_of(names):
+    return "|".join(map(re.escape, sorted(names, key=len, reverse=True))) or "(?!)"
+
+
 wildcard_constraints:
-    study="|".join(map(re.escape, plan.studies)),
+    study=one_of(plan.studies),
+    reading=one_of(plan.reading_tags) + "|",  # Empty for the first reading.
     dataset=r"[^/]+",
     problem=r"[^/]+",
-    algorithm=r"[^/]+",
+    algorithm=one_of(plan.labels),
     seed=r"\d+",
 
 
-def one_of(names):
-    return "|".join(map(re.escape, names)) or "(?!)"
+def problem_file(wildcards):
+    return plan(wildcards).problem_file(wildcards.problem)
 
 
 def kernels(*families):
@@ -66,7 +73,7 @@ def untracked_study(wildcards):
 
     Snakemake compares only parameters of built-in types, so a change to this one reruns nothing.
     """
-    return UserString(plan.study_json(wildcards.study))
+    return UserString(plan(wildcards).json)
 
 
 def memory(megabytes):

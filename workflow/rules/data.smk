@@ -17,6 +17,7 @@ rule retrieve:
     params:
         settings=lambda wildcards: plan.dataset_json(wildcards.dataset),
         checksums=lambda wildcards: plan.dataset_checksums(wildcards.dataset),
+        code=job_code("retrieve"),
     shell:
         "job retrieve {params.settings:q} {output.receipt:q} {resources.mirror:q}"
         " {resources.allow_stand_in} >{log:q} 2>&1"
@@ -42,7 +43,7 @@ rule clean:
         runtime=minutes(10),
     params:
         settings=lambda wildcards: plan.dataset_json(wildcards.dataset),
-        code=code_of("market"),
+        code=job_code("clean"),
     shell:
         "job clean {params.settings:q} {input.receipt:q} {output.provenance:q} >{log:q} 2>&1"
 
@@ -69,7 +70,7 @@ rule record_study:
         mem_mb=memory(200),
         runtime=minutes(2),
     params:
-        settings=lambda wildcards: plan.study_json(wildcards.study),
+        settings=lambda wildcards: plan.studies[wildcards.study].model_dump_json(),
     shell:
         "job record_study {output:q} <<<{params.settings:q} >{log:q} 2>&1"
 
@@ -77,11 +78,11 @@ rule record_study:
 rule prepare:
     """Check a problem against its data, and store it in the form that solvers load."""
     input:
-        data=lambda wildcards: plan.data_files(wildcards.study, wildcards.problem),
+        data=lambda wildcards: plan(wildcards).data_files(wildcards.problem),
     output:
-        "results/{study}/{problem}/problem.npz",
+        "results/{study}/{problem}/problem{reading}.npz",
     log:
-        "logs/prepare/{study}/{problem}.log",
+        "logs/prepare/{study}/{problem}{reading}.log",
     priority: 10
     conda:
         ENVIRONMENT
@@ -90,7 +91,7 @@ rule prepare:
         runtime=minutes(5),
     params:
         study=untracked_study,
-        settings=lambda wildcards: plan.definition(wildcards.study, wildcards.problem),
-        code=code_of("problem", "study/prepare.py"),
+        settings=lambda wildcards: plan(wildcards).definition(wildcards.problem),
+        code=job_code("prepare"),
     shell:
         "job prepare {wildcards.problem} {output:q} <<<{params.study:q} >{log:q} 2>&1"

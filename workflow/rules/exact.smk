@@ -1,13 +1,13 @@
 rule solve_exact:
     """A whole exact front in one job, where its points are cheap."""
     input:
-        problem=rules.prepare.output,
+        problem=problem_file,
         kernels=kernels("measures"),
     output:
-        front="results/{study}/{problem}/exact.csv",
-        times="results/{study}/{problem}/exact-times.csv",
+        front="results/{study}/{problem}/exact{reading}.csv",
+        times="results/{study}/{problem}/exact-times{reading}.csv",
     log:
-        "logs/solve_exact/{study}/{problem}.log",
+        "logs/solve_exact/{study}/{problem}{reading}.log",
     priority: 5
     conda:
         ENVIRONMENT
@@ -15,9 +15,9 @@ rule solve_exact:
         mem_mb=memory(1000),
         runtime=minutes(60),
     params:
-        points=lambda w: plan.exact(w.study, w.problem).points,
-        time_limit=lambda w: plan.exact(w.study, w.problem).time_limit,
-        code=code_of("exact"),
+        points=lambda w: plan(w).exact(w.problem).points,
+        time_limit=lambda w: plan(w).exact(w.problem).time_limit,
+        code=job_code("solve_exact"),
     shell:
         "job solve_exact {input.problem:q} {params.points} {params.time_limit} {output.front:q}"
         " {output.times:q} >{log:q} 2>&1"
@@ -26,12 +26,12 @@ rule solve_exact:
 rule solve_points:
     """A few points of a mixed-integer front: its two ends, or some between them."""
     input:
-        problem=rules.prepare.output,
-        ends=lambda w: [] if w.part == "ends" else f"results/{w.study}/{w.problem}/points/ends.npz",
+        problem=problem_file,
+        ends=lambda w: [] if w.part == "ends" else plan(w).exact_part_files(w.problem)[0],
     output:
-        "results/{study}/{problem}/points/{part}.npz",
+        "results/{study}/{problem}/points{reading}/{part}.npz",
     log:
-        "logs/solve_points/{study}/{problem}/{part}.log",
+        "logs/solve_points/{study}/{problem}{reading}/{part}.log",
     wildcard_constraints:
         part=r"ends|\d+-of-\d+",
     priority: 5
@@ -39,12 +39,12 @@ rule solve_points:
         ENVIRONMENT
     resources:
         mem_mb=memory(1000),
-        runtime=lambda w, attempt: attempt * int(5 + plan.exact(w.study, w.problem).time_limit / 15),
+        runtime=lambda w, attempt: attempt * int(5 + plan(w).exact(w.problem).time_limit / 15),
     params:
-        positions=lambda w: str(plan.exact_parts(w.study, w.problem)[w.part]),
-        time_limit=lambda w: plan.exact(w.study, w.problem).time_limit,
-        tree=lambda w: str(plan.exact(w.study, w.problem).tree).lower(),
-        code=code_of("exact"),
+        positions=lambda w: str(plan(w).exact_parts(w.problem)[w.part]),
+        time_limit=lambda w: plan(w).exact(w.problem).time_limit,
+        tree=lambda w: str(plan(w).exact(w.problem).tree).lower(),
+        code=job_code("solve_points"),
     shell:
         "job solve_points {input.problem:q} {params.positions:q} {params.time_limit} {params.tree}"
         " {output:q} {input.ends:q} >{log:q} 2>&1"
@@ -52,20 +52,22 @@ rule solve_points:
 
 rule gather_points:
     input:
-        problem=rules.prepare.output,
-        parts=lambda w: plan.exact_part_files(w.study, w.problem),
+        problem=problem_file,
+        parts=lambda w: plan(w).exact_part_files(w.problem),
         kernels=kernels("measures"),
     output:
-        front="results/{study}/{problem}/exact.csv",
-        times="results/{study}/{problem}/exact-times.csv",
+        front="results/{study}/{problem}/exact{reading}.csv",
+        times="results/{study}/{problem}/exact-times{reading}.csv",
     log:
-        "logs/gather_points/{study}/{problem}.log",
+        "logs/gather_points/{study}/{problem}{reading}.log",
     priority: 5
     conda:
         ENVIRONMENT
     resources:
         mem_mb=memory(1000),
         runtime=minutes(5),
+    params:
+        code=job_code("gather_points"),
     shell:
         "job gather_points {input.problem:q} {output.front:q} {output.times:q} {input.parts:q}"
         " >{log:q} 2>&1"

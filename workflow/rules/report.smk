@@ -2,11 +2,12 @@ rule judge:
     """Turn a study's results into a verdict on each of its paper's claims."""
     input:
         results=lambda w: plan.result_files(w.study),
-        published=lambda w: plan.published(w.study),
+        published=lambda w: plan(w).published(),
         kernels=kernels("measures"),
         study=snapshot,
     output:
         "results/{study}/claims.csv",
+        "results/{study}/claims-by-reading.csv",
     log:
         "logs/judge/{study}.log",
     priority: 3
@@ -16,17 +17,16 @@ rule judge:
         mem_mb=memory(1000),
         runtime=minutes(10),
     params:
-        rules=lambda w: plan.section(w.study, "claims"),
         verdicts=plan.config.verdicts.model_dump_json(),
-        code=code_of("claims"),
+        code=lambda w: job_code("judge", f"claims.{w.study}"),
     shell:
-        "job judge {wildcards.study} {params.verdicts:q} {output:q} >{log:q} 2>&1"
+        "job judge {wildcards.study} {params.verdicts:q} >{log:q} 2>&1"
 
 
 rule present:
     """Execute a study's notebook into a page, with its figures and tables."""
     input:
-        notebook=lambda w: plan.notebook(w.study),
+        notebook=lambda w: plan(w).notebook(),
         results=lambda w: plan.result_files(w.study),
         claims=rules.judge.output,
         study=rules.record_study.output,
@@ -57,7 +57,7 @@ rule present:
         mem_mb=memory(1000),
         runtime=minutes(15),
     params:
-        code=code_of("present"),
+        code=lambda w: page_code("present", plan(w).notebook()),
     shell:
         "job present {wildcards.study} {input.notebook:q} {output.page:q} >{log:q} 2>&1"
 
@@ -69,7 +69,7 @@ rule summarise:
         expand(rules.judge.output, study=plan.chosen),
     output:
         page="reports/index.html",
-        claims="results/claims.csv",
+        claims=["results/claims.csv", "results/claims-by-reading.csv"],
         provenance="results/provenance.json",
     log:
         "logs/summarise/all.log",
@@ -81,6 +81,6 @@ rule summarise:
         runtime=minutes(5),
     params:
         studies=plan.chosen,
+        code=page_code("summarise"),
     shell:
-        "job summarise {output.page:q} {output.claims:q} {output.provenance:q} {params.studies:q}"
-        " >{log:q} 2>&1"
+        "job summarise {output.page:q} {output.provenance:q} {params.studies:q} >{log:q} 2>&1"

@@ -19,24 +19,24 @@ rule compile_kernels:
 rule optimise:
     """One run: a problem, an algorithm and a seed."""
     input:
-        problem=rules.prepare.output,
-        exact=lambda w: plan.history_reference(w.study, w.problem, w.algorithm),
-        kernels=lambda w: kernels(plan.kernel_family(w.study, w.problem, w.algorithm)),
+        problem=problem_file,
+        exact=lambda w: plan(w).history_reference(w.problem, w.algorithm),
+        kernels=lambda w: kernels(plan(w).kernel_family(w.problem, w.algorithm)),
     output:
-        front="results/{study}/{problem}/{algorithm}/seed-{seed}.csv",
-        record="results/{study}/{problem}/{algorithm}/seed-{seed}.npz",
+        front="results/{study}/{problem}/{algorithm}{reading}/seed-{seed}.csv",
+        record="results/{study}/{problem}/{algorithm}{reading}/seed-{seed}.npz",
     log:
-        "logs/optimise/{study}/{problem}/{algorithm}/seed-{seed}.log",
+        "logs/optimise/{study}/{problem}/{algorithm}{reading}/seed-{seed}.log",
     # Slow runs start first, so that no core waits for one at the end.
-    priority: lambda w: int(plan.run_minutes(w.study, w.problem, w.algorithm) > QUICK_MINUTES)
+    priority: lambda w: int(plan(w).run_minutes(w.problem, w.algorithm) > QUICK_MINUTES)
     conda:
         ENVIRONMENT
     resources:
         mem_mb=memory(1000),
-        runtime=lambda w, attempt: attempt * plan.run_minutes(w.study, w.problem, w.algorithm),
+        runtime=lambda w, attempt: attempt * plan(w).run_minutes(w.problem, w.algorithm),
     params:
-        settings=lambda w: plan.run_json(w.study, w.problem, w.algorithm),
-        code=lambda w: plan.algorithm_code(w.study, w.problem, w.algorithm),
+        settings=lambda w: plan(w).run_json(w.problem, w.algorithm),
+        code=lambda w: plan(w).algorithm_code(w.problem, w.algorithm),
     shell:
         "job optimise {input.problem:q} {params.settings:q} {wildcards.seed} {output.front:q}"
         " {input.exact:q} >{log:q} 2>&1"

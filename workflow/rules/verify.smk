@@ -29,5 +29,6 @@ rule refresh_expected:
         runtime=minutes(5),
     params:
         studies=plan.chosen,
+        verdicts=plan.config.verdicts.model_dump_json(),
     shell:
-        "job refresh_expected {params.studies:q} 2>{log:q}"
+        "job refresh_expected {params.verdicts:q} {params.studies:q} 2>{log:q}"

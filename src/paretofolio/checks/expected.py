@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,13 +11,14 @@ import pandas as pd
 
 from paretofolio.analysis.indicators import default_reference_point, hypervolume
 from paretofolio.checks.compare import differences
+from paretofolio.checks.verdicts import expected_verdicts, unexpected_verdicts
 from paretofolio.common.files import read_json, write_json
 from paretofolio.common.tabular import read_table, write_table
 from paretofolio.errors import InputError
 from paretofolio.study.home import STUDIES
 from paretofolio.study.problem_settings import DEFINITION
 from paretofolio.study.results import Results
-from paretofolio.study.settings import Tolerance, load_study
+from paretofolio.study.settings import Config, Verdicts, load_study
 
 _INDICATORS = ("epsilon", "hypervolume", "epsilon_exact")
 
@@ -27,7 +28,7 @@ class Digest:
     """One stored table, reduced to rows of ``name, value, sd``."""
 
     source: Path
-    kind: str  # Names its tolerance.
+    kind: Any  # Names its tolerance.
     rows: pd.DataFrame
     settings: Any  # What it depends on, besides the data.
 
@@ -51,31 +52,44 @@ def _settings(results: Results) -> dict[str, Any]:
     return results.study.model_dump(mode="json", exclude_defaults=True)
 
 
-def digests(results: Results) -> Iterator[Digest]:
+def digests(results: Results) -> list[Digest]:
+    """Of all readings. A table that several share is the first's."""
+    found: dict[Path, Digest] = {}
+    for under in results.by_reading().values():
+        for digest in _digests(under):
+            found.setdefault(digest.source, digest)
+    return list(found.values())
+
+
+def _digests(results: Results) -> Iterator[Digest]:
     settings = _settings(results)
     for name, problem in settings["problems"].items():
-        folder = results.folder / name
         if results.study.problems[name].exact:
             front = results.exact(name)
             best = abs(front.costs.min(axis=0))
             values = {f"best {key}": value for key, value in zip(front.names, best, strict=True)}
             values["hypervolume"] = hypervolume(front.costs, default_reference_point(front.costs))
             basis = {key: problem.get(key) for key in (*DEFINITION, "exact")}
-            yield Digest(folder / "exact.csv", "exact", _rows(pd.Series(values)), basis)
+            yield Digest(
+                results.table_file(name, "exact"), "exact", _rows(pd.Series(values)), basis
+            )
         if results.runs(name):
             table = results.table(name, "summary")
             table = table[table["indicator"].isin(_INDICATORS)].set_index(
                 ["algorithm", "indicator"]
             )
             yield Digest(
-                folder / "summary.csv", "summary", _rows(table["median"], table["sd"]), problem
+                results.table_file(name, "summary"),
+                "summary",
+                _rows(table["median"], table["sd"]),
+                problem,
             )
     shared = {key: settings.get(key) for key in ("problems", "portfolios")}
     if results.study.backtest:
         runs = results.table("backtest-seeds").drop(columns="seed").groupby("portfolio")
         rows = _rows(results.table("backtest").set_index("portfolio").stack(), runs.std().stack())
         yield Digest(
-            results.folder / "backtest.csv", "backtest", rows, [shared, settings["backtest"]]
+            results.table_file("backtest"), "backtest", rows, [shared, settings["backtest"]]
         )
     if results.study.walk_forward:
         # One seed of a search has no spread to judge it by, so only the exact rows are kept.
@@ -84,7 +98,7 @@ def digests(results: Results) -> Iterator[Digest]:
         table = results.table("walk-forward").set_index("portfolio").drop(searched)
         problem = settings["problems"][results.study.walk_forward.problem]
         basis = {key: problem.get(key) for key in DEFINITION} | settings["walk_forward"]
-        yield Digest(results.folder / "walk-forward.csv", "backtest", _rows(table.stack()), basis)
+        yield Digest(results.table_file("walk-forward"), "backtest", _rows(table.stack()), basis)
     if results.study.projection:
         table = results.table("projection").query("year == 1 or year == year.max()")
         runs = table.groupby(["portfolio", "draw", "year", "event"], sort=False)
@@ -92,7 +106,7 @@ def digests(results: Results) -> Iterator[Digest]:
             runs["probability"].median(), runs["probability"].std().fillna(runs["error"].max())
         )
         basis = shared | settings["projection"]
-        yield Digest(results.folder / "projection.csv", "projection", rows, basis)
+        yield Digest(results.table_file("projection"), "projection", rows, basis)
 
 
 def _data(results: Results) -> dict[str, str]:
@@ -107,7 +121,11 @@ def _name(results: Results, digest: Digest) -> str:
     return digest.source.relative_to(results.folder).as_posix()
 
 
-def refresh(studies: list[Results], expected: Path) -> None:
+def _verdicts_basis(results: Results, settings: Verdicts) -> str:
+    return _fingerprint([_settings(results), settings.model_dump()])
+
+
+def refresh(studies: list[Results], expected: Path, settings: Verdicts) -> None:
     for results in studies:
         shipped = STUDIES / f"{results.name}.yaml"
         if results.stand_ins or (shipped.is_file() and load_study(shipped) != results.study):
@@ -116,16 +134,21 @@ def refresh(studies: list[Results], expected: Path) -> None:
                 "data, so nothing was changed. Run the whole workflow first."
             )
     # Everything is read first, so that an unfinished study leaves the old tables as they are.
-    for results, tables in [(results, list(digests(results))) for results in studies]:
+    read = [(each, digests(each), expected_verdicts(each, settings)) for each in studies]
+    for results, tables, verdicts in read:
         rows = pd.concat([each.rows.assign(table=_name(results, each)) for each in tables])
         write_table(expected / f"{results.name}.csv", rows[["table", "name", "value", "sd"]])
-        basis = {"data": _data(results), "settings": {_name(results, d): d.basis for d in tables}}
+        basis: dict[str, Any] = {
+            "data": _data(results),
+            "settings": {_name(results, d): d.basis for d in tables},
+        }
+        if len(verdicts):
+            write_table(expected / f"{results.name}-verdicts.csv", verdicts)
+            basis["verdicts"] = _verdicts_basis(results, settings)
         write_json(expected / f"{results.name}.json", basis)
 
 
-def compare(
-    results: Results, expected: Path, tolerances: Mapping[Any, Tolerance]
-) -> tuple[list[str], list[str]]:
+def compare(results: Results, expected: Path, config: Config) -> tuple[list[str], list[str]]:
     """The differences from the expected run, and remarks on what was and was not compared."""
     if not (expected / f"{results.name}.json").is_file():
         return [], ["There is no expected run to compare with."]
@@ -140,12 +163,17 @@ def compare(
         if basis["settings"].get(name) != digest.basis:
             skipped.append(name)
             continue
-        wanted, limit = stored[stored["table"] == name], tolerances[digest.kind]
+        wanted, limit = stored[stored["table"] == name], config.tolerances[digest.kind]
         room = limit.absolute + limit.relative * wanted["value"].abs() + limit.spread * wanted["sd"]
         columns = wanted[["name", "value"]]
         faults += differences(digest.source, digest.rows, columns, "expected", room.to_numpy())
         compared += 1
     remarks = [f"Tables compared with the expected run: {compared}."]
+    if basis.get("verdicts") == _verdicts_basis(results, config.verdicts):
+        wrong, said = unexpected_verdicts(results, expected / f"{results.name}-verdicts.csv")
+        faults, remarks = faults + wrong, remarks + said
+    elif "verdicts" in basis:
+        skipped.append("the verdicts")
     if skipped:
         remarks.append(f"Skipped, as seeds or other settings differ from it: {', '.join(skipped)}.")
     return faults, remarks

@@ -1,6 +1,6 @@
 """Recompute stored results from what they were made of: fronts from weights, tables from fronts."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import partial
 from pathlib import Path
 from zipfile import BadZipFile
@@ -10,20 +10,18 @@ import pandas as pd
 
 from paretofolio.analysis.picks import risk_at
 from paretofolio.checks.compare import differences
-from paretofolio.claims.scorecard import scorecard
 from paretofolio.common.tabular import read_table
 from paretofolio.errors import InputError
 from paretofolio.market.sources import sha256
 from paretofolio.problem.dominance import non_dominated
 from paretofolio.problem.front import WEIGHT_PREFIX, Front, read_front
 from paretofolio.problem.model import Problem
-from paretofolio.study.analyses import analyse
+from paretofolio.study.analyses import ANALYSES, analyse
 from paretofolio.study.analysis_settings import WalkForward
 from paretofolio.study.backtests import walk_forward
 from paretofolio.study.prepare import prepare
 from paretofolio.study.results import Results
 from paretofolio.study.scoring import Scoring
-from paretofolio.study.settings import Verdicts
 
 _RECOMPUTED = ("portfolios", "random_portfolios", "backtest", "projection")
 # How far below a proven optimum a solver's tolerances can let a portfolio lie.
@@ -40,11 +38,19 @@ def data_faults(results: Results) -> Iterator[str]:
             yield f"{path}: its checksum is not the one in provenance.json"
 
 
-def front_faults(results: Results) -> Iterator[str]:
-    for name, settings in results.study.problems.items():
-        problem, exact = prepare(results, name), None
-        paths = [results.folder / name / "exact.csv"] * bool(settings.exact)
-        for path in paths + [results.run_file(name, *run) for run in results.runs(name)]:
+def front_files(results: Results, problem: str) -> list[Path]:
+    """The exact front first, if there is one."""
+    exact = [results.table_file(problem, "exact")] * bool(results.study.problems[problem].exact)
+    return exact + [results.run_file(problem, *run) for run in results.runs(problem)]
+
+
+def front_faults(results: Results, checked: Collection[Path] = ()) -> Iterator[str]:
+    """``checked`` are runs that another reading shares."""
+    for name in results.study.problems:
+        problem, exact, exact_file = prepare(results, name), None, results.table_file(name, "exact")
+        for path in front_files(results, name):
+            if path in checked and path != exact_file:
+                continue
             try:
                 front = read_front(path)
             except InputError as fault:
@@ -54,7 +60,7 @@ def front_faults(results: Results) -> Iterator[str]:
                 yield f"{path}: its columns are not the problem's objectives and assets"
                 continue
             yield from _faults_of(path, front, problem)
-            if path in paths:
+            if path == exact_file:
                 exact = front
             elif exact is not None:
                 yield from _beaten_optima(path, front, exact)
@@ -82,18 +88,22 @@ def _beaten_optima(path: Path, front: Front, exact: Front) -> Iterator[str]:
             yield f"{path}: a portfolio beats the proven bound on line {row + 2} of exact.csv"
 
 
-def table_faults(results: Results, verdicts: Verdicts) -> Iterator[str]:
-    study = results.study
+def table_faults(results: Results) -> Iterator[str]:
+    """Under a further reading, only of the tables that it changes."""
+    study, first = results.study, results.under("")
+
+    def is_own(*parts: str) -> bool:
+        further = results.layout.reading in first.study.further_readings
+        return not further or results.table_file(*parts) != first.table_file(*parts)
+
     for name, problem in study.problems.items():
-        if problem.algorithms:
-            scoring, folder = Scoring(results, name), results.folder / name
-            yield from _compared(folder, partial(_scores, scoring))
+        if problem.algorithms and is_own(name, "summary"):
+            yield from _compared(results, partial(_scores, Scoring(results, name)), name)
     for section in _RECOMPUTED:
-        if getattr(study, section):
-            yield from _compared(results.folder, partial(analyse, results, section))
-    if study.walk_forward:
-        yield from _compared(results.folder, partial(_traded_again, results, study.walk_forward))
-    yield from _compared(results.folder, lambda: {"claims": scorecard(results, verdicts)})
+        if getattr(study, section) and is_own(ANALYSES[section].tables[0]):
+            yield from _compared(results, partial(analyse, results, section))
+    if study.walk_forward and is_own("walk-forward"):
+        yield from _compared(results, partial(_traded_again, results, study.walk_forward))
 
 
 def _scores(scoring: Scoring) -> dict[str, pd.DataFrame]:
@@ -109,10 +119,12 @@ def _traded_again(results: Results, settings: WalkForward) -> dict[str, pd.DataF
     return walk_forward(results, settings, lambda past: weights[dates == past.index[-1]])
 
 
-def _compared(folder: Path, remake: Callable[[], dict[str, pd.DataFrame]]) -> Iterator[str]:
+def _compared(
+    results: Results, remake: Callable[[], dict[str, pd.DataFrame]], *problem: str
+) -> Iterator[str]:
     try:
         for name, table in remake().items():
-            path = folder / f"{name}.csv"
+            path = results.table_file(*problem, name)
             yield from differences(path, read_table(path), table, "recomputed")
     except DAMAGE as fault:
-        yield f"{folder}: its tables cannot be recomputed: {fault}"
+        yield f"{results.folder.joinpath(*problem)}: its tables cannot be recomputed: {fault}"

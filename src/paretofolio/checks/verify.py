@@ -1,12 +1,13 @@
 """All checks on all stored studies."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import pandas as pd
 
 from paretofolio.checks import expected, recompute
 from paretofolio.checks.compare import differences
+from paretofolio.checks.verdicts import claim_faults
 from paretofolio.common.files import read_json
 from paretofolio.common.tabular import read_table
 from paretofolio.errors import InputError
@@ -26,7 +27,7 @@ def verify(root: Path, expected_run: Path, config: Config, say: Callable[[str], 
         for line in [*faults, *remarks]:
             say(f"  {line}")
         total += len(faults)
-    for line in (joined := _joined_claims(root)):
+    for line in (joined := list(_joined_claims(root))):
         say(line)
     if total := total + len(joined):
         raise InputError(
@@ -36,25 +37,29 @@ def verify(root: Path, expected_run: Path, config: Config, say: Callable[[str], 
 
 def _check(results: Results, expected_run: Path, config: Config) -> tuple[list[str], list[str]]:
     faults: list[str] = []
+    fronts: set[Path] = set()
     try:
         faults += recompute.data_faults(results)
-        faults += recompute.front_faults(results)
-        faults += recompute.table_faults(results, config.verdicts)
-        unexpected, remarks = expected.compare(results, expected_run, config.tolerances)
+        for under in results.by_reading().values():
+            faults += recompute.front_faults(under, fronts)
+            faults += recompute.table_faults(under)
+            fronts.update(*(recompute.front_files(under, name) for name in under.study.problems))
+        faults += claim_faults(results, config.verdicts)
+        unexpected, remarks = expected.compare(results, expected_run, config)
     except recompute.DAMAGE as fault:
         return [*faults, f"Its results are incomplete: {fault}"], []
-    problems = results.study.problems
-    fronts = sum(len(results.runs(name)) + bool(each.exact) for name, each in problems.items())
-    return faults + unexpected, [f"Recomputed {fronts} fronts and their tables.", *remarks]
+    faults = list(dict.fromkeys(faults + unexpected))  # Readings share files.
+    return faults, [f"Recomputed {len(fronts)} fronts and their tables.", *remarks]
 
 
-def _joined_claims(root: Path) -> list[str]:
-    if not ((root / "claims.csv").is_file() and (root / "provenance.json").is_file()):
-        return []
-    try:
-        names = read_json(root / "provenance.json")["studies"]
-        parts = pd.concat([read_table(root / name / "claims.csv") for name in names])
-        joined = read_table(root / "claims.csv")
-    except InputError as fault:
-        return [str(fault)]
-    return list(differences(root / "claims.csv", joined, parts, "but the study's own file has"))
+def _joined_claims(root: Path) -> Iterator[str]:
+    for path in (root / "claims.csv", root / "claims-by-reading.csv"):
+        if path.is_file() and (root / "provenance.json").is_file():
+            try:
+                names = read_json(root / "provenance.json")["studies"]
+                parts = pd.concat([read_table(root / name / path.name) for name in names])
+                yield from differences(
+                    path, read_table(path), parts, "but the study's own file has"
+                )
+            except InputError as fault:
+                yield str(fault)

@@ -22,6 +22,7 @@ INSTANCES = {
 # Each indicator's name, whether higher is better, and its format.
 INDICATORS = {"epsilon": ("ε", False, ".4f"), "hypervolume": ("hypervolume", True, ".4e")}
 _MEDIAN = "The median over seeds."
+_INFERRED = "We inferred that reference point from these very figures."
 
 
 def claims(results: Results) -> Iterator[Claim]:
@@ -61,6 +62,7 @@ def _values(results: Results) -> Iterator[Claim]:
                 _MEDIAN,
                 INSTANCES[problem][1],
                 INDICATORS[indicator][2],
+                calibration=_INFERRED * (column != indicator),
             )
 
 
@@ -155,8 +157,9 @@ def _no_overall_best(results: Results) -> Claim:
                 again = np.vstack([sample, rng.choice(sample, (2000, len(sample)))])
                 medians.append(np.median(again, axis=1) * (1 if higher else -1))
                 seeds.append(len(sample))
-    best = np.reshape(np.transpose(medians), (-1, len(INSTANCES), 2, len(NAMES))).argmax(axis=3)
-    wins = np.max([(best == rival).all(axis=2).sum(axis=1) for rival in range(len(NAMES))], axis=0)
+    merits = np.reshape(np.transpose(medians), (-1, len(INSTANCES), 2, len(NAMES)))
+    ahead = merits > np.sort(merits, axis=3)[..., [-2]]  # A tie is nobody's win.
+    wins = ahead.all(axis=2).sum(axis=1).max(axis=1)
     return Claim(
         "no-overall-best",
         "no-overall-best",
@@ -185,4 +188,5 @@ def _run_times(results: Results) -> Claim:
         "CPU time relative to NSGA-II's, the median of the instances; it depends on our code.",
         "table-2",
         ".2f",
+        timed=True,
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from paretofolio.claims.parameters import parameter
 from paretofolio.claims.verdicts import Claim, Estimate, Ranking
 from paretofolio.common.arrays import Floats
 from paretofolio.study.results import Results
@@ -62,15 +63,16 @@ def _search(results: Results) -> Iterator[Claim]:
     history = results.table(PROBLEM, "history")
     volumes = history.pivot(index="generation", columns=["seed", "algorithm"], values="hypervolume")
     gained = volumes.cummax() - volumes.iloc[0]
-    early = gained.iloc[(len(gained) - 1) // 10] / gained.iloc[-1]
+    first = parameter(results, "early-progress", "share_of_run")
+    early = gained.iloc[round((len(gained) - 1) * first)] / gained.iloc[-1]
     yield Claim(
         "early-progress",
         "early-progress",
         "Most progress comes in the first generations",
         "most",
         Estimate.median(early.groupby("seed").min()),
-        "The share of the gain in hypervolume made in the first tenth of the run: the least of "
-        "the four rates, as the median over seeds.",
+        f"The share of the gain in hypervolume made in the first {first:.0%} of the run: the "
+        "least of the four rates, as the median over seeds.",
         "progress",
         ".3f",
     )
@@ -86,12 +88,12 @@ def _wealth(results: Results) -> Iterator[Claim]:
         "NSGA-II's portfolios end richer than the mean–variance one",
         "richer",
         Estimate.median(poorest / ends["qp"]),
-        "The poorest of the four over the mean–variance portfolio, as the median over seeds. "
-        "Both are fitted on the window that they are scored on, and the margin follows from our "
-        "rule for picking a run's portfolio.",
+        "The poorest of the four over the mean–variance portfolio, as the median over seeds.",
         "figure-3",
         ".2f",
         "{} times",
+        calibration="Both are fitted on the window that they are scored on, and the margin "
+        "follows from our rule for picking a run's portfolio.",
     )
     theirs = ends.reindex([label.replace("mutation", "paper") for label in RATES])
     yield Claim(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from paretofolio.analysis.indicators import hypervolume
+from paretofolio.claims.parameters import parameter
 from paretofolio.claims.verdicts import Claim, Estimate
 from paretofolio.study.results import Results
 
@@ -17,8 +18,7 @@ ROWS = {
     "nsga2-min-es": "NSGA-II's minimum-shortfall portfolio",
     "index": "the index",
 }
-PRINTED = 0.0005  # The paper prints three decimals.
-_LAST_GENERATIONS = 100
+_FITTED = "We chose the window and the definitions by this row, so it only checks those."
 
 
 def claims(results: Results) -> Iterator[Claim]:
@@ -28,7 +28,8 @@ def claims(results: Results) -> Iterator[Claim]:
 
 def _search(results: Results) -> Iterator[Claim]:
     history = results.table(PROBLEM, "history").assign(variance=lambda h: h["volatility"] ** 2)
-    runs = history.groupby("seed").tail(_LAST_GENERATIONS + 1).groupby("seed")
+    last = int(parameter(results, "convergence", "last_generations"))
+    runs = history.groupby("seed").tail(last + 1).groupby("seed")
     minima = runs[["variance", "expected_shortfall"]]
     yield Claim(
         "convergence",
@@ -36,8 +37,7 @@ def _search(results: Results) -> Iterator[Claim]:
         "The least variance and the least shortfall have settled by generation 600",
         "settled",
         Estimate.median((1 - minima.last() / minima.first()).max(axis=1)),
-        f"The larger relative fall in the last {_LAST_GENERATIONS} generations, as the median "
-        "over seeds.",
+        f"The larger relative fall in the last {last} generations, as the median over seeds.",
         "figure-4b",
     )
     signs, point = results.problem(PROBLEM).signs, results.references(PROBLEM)["points"]
@@ -58,10 +58,10 @@ def _search(results: Results) -> Iterator[Claim]:
 
 def _remark(results: Results, row: str) -> str:
     if row == "index":
-        return " We chose the window and the definitions by this row, so it only checks those."
+        return ""
     nearest = results.table("backtest-nearest").set_index("row").loc[row]
     same = f" The published row equals {nearest['asset']} held alone, to the printed digits."
-    return same if nearest["largest_difference"] <= PRINTED else ""
+    return same * bool(nearest["largest_difference"] <= parameter(results, "table-row", "printed"))
 
 
 def _backtest(results: Results) -> Iterator[Claim]:
@@ -80,6 +80,7 @@ def _backtest(results: Results) -> Iterator[Claim]:
             "table-1",
             ".3f",
             "off by {}",
+            calibration=_FITTED * (name == "index"),
         )
     ends = np.broadcast_arrays(*(ours[name]["cumulative"].to_numpy() for name in ROWS))
     theirs = published.loc[list(ROWS), "cumulative"].to_numpy()

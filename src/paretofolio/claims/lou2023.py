@@ -6,16 +6,14 @@ import numpy as np
 import pandas as pd
 
 from paretofolio.analysis.indicators import dominated
+from paretofolio.claims.parameters import parameter
 from paretofolio.claims.verdicts import Claim, Estimate, Ranking
 from paretofolio.common.arrays import Floats
 from paretofolio.study.results import Results
 
 PROBLEM = "mean-volatility"
 VARIANTS = ("full", "selection", "standard")
-# The author's code stops once the first front holds this share of the population.
-STOPPING_SHARE = 0.25
-# A smaller lead in median wealth is within the Monte Carlo error.
-_CLEAR_LEAD = 0.01
+_STOPS_EARLY = "Each run stops by the author's rule, so the budgets are not equal."
 
 
 def claims(results: Results) -> Iterator[Claim]:
@@ -28,8 +26,9 @@ def stages(results: Results) -> dict[str, pd.DataFrame]:
     """Each run's history at the start, where the author's rule would stop, and at the end."""
     history = results.table(PROBLEM, "history")
     runs = ["algorithm", "seed"]
-    last = history["generation"] == history["generation"].max()
-    stopped = history[(history["first_front"] >= STOPPING_SHARE) | last]
+    last = history["generation"] == history.groupby(runs)["generation"].transform("max")
+    share = parameter(results, "ranking", "stopping_share")
+    stopped = history[(history["first_front"] >= share) | last]
     return {
         "start": history[history["generation"] == 0],
         "stop": stopped.groupby(runs, sort=False).head(1),
@@ -51,17 +50,20 @@ def _fronts(results: Results) -> Iterator[Claim]:
         text = f"Biased selection spreads the front more {manner}"
         ranking = Ranking.won_by("selection", samples, higher)
         yield Claim(column, "ranking", text, "selection", ranking, measure, "spread", ".3f")
-    shares = []
+    won, won_or_tied, tie = [], [], parameter(results, "dominance", "tie")
     for seed in results.seeds(PROBLEM, "full"):
         full, *others = (results.front(PROBLEM, name, seed, False).costs for name in VARIANTS)
-        shares.append(min(dominated(other, full).mean() for other in others))
+        won.append(min(dominated(other, full).mean() for other in others))
+        within_reach = full - tie * np.abs(full)
+        won_or_tied.append(min(dominated(other, within_reach).mean() for other in others))
     yield Claim(
         "dominance",
         "dominance",
         "The full variant dominates both others' whole fronts",
         1.0,
-        Estimate.median(shares),
-        "The smaller of the two shares dominated, as the median over seeds.",
+        Estimate.with_ties(won, won_or_tied),
+        "The smaller of the two shares dominated, as the median over seeds. A portfolio within "
+        f"{tie:.1%} of being dominated is a tie, which the interval spans.",
         "fronts",
         ".2f",
     )
@@ -94,6 +96,7 @@ def _hypervolumes(results: Results) -> Iterator[Claim]:
         "hypervolume",
         ".1f",
     )
+    unequal = stages(results)["end"]["generation"].nunique() > 1
     for stage, when in [("end", "after equal budgets"), ("stop", "where the author's rule stops")]:
         yield Claim(
             f"order-{stage}",
@@ -104,6 +107,7 @@ def _hypervolumes(results: Results) -> Iterator[Claim]:
             "The hypervolume by seed, in percent of the exact frontier's.",
             "stages",
             ".3f",
+            not_comparable=_STOPS_EARLY * (unequal and stage == "end"),
         )
 
 
@@ -111,15 +115,17 @@ def _projections(results: Results) -> Iterator[Claim]:
     fan = results.table("projection-fan").query("draw == 'uniform' and year % 1 == 0")
     medians = fan.pivot(index=["seed", "year"], columns="portfolio", values="p50")
     medians = medians[list(VARIANTS)].dropna()
-    ahead = medians["full"] > (1 + _CLEAR_LEAD) * medians[["selection", "standard"]].max(axis=1)
+    lead = medians["full"] / medians[["selection", "standard"]].max(axis=1) - 1
+    tie = parameter(results, "every-year", "tie")
+    won, won_or_tied = (each.groupby("seed").mean() for each in (lead > tie, lead >= -tie))
     yield Claim(
         "every-year",
         "every-year",
         "The full variant's projection is better in every year",
         1.0,
-        Estimate.median(ahead.groupby("seed").mean()),
-        f"The share of years in which its median wealth leads by {_CLEAR_LEAD:.0%}, as the median "
-        "over seeds.",
+        Estimate.with_ties(won, won_or_tied),
+        "The share of years in which its median wealth leads, as the median over seeds. A year "
+        f"within {tie:.0%} is a tie, which the interval spans.",
         "projection",
         ".1f",
     )
@@ -132,8 +138,7 @@ def _projections(results: Results) -> Iterator[Claim]:
             f"The {name} variant's chance of a cumulative return of 10 or more in ten years",
             results.published(name).loc["10", ">= 10"] / 100,
             Estimate.median(np.asarray(tenfold[name])),
-            "The median over seeds. The paper does not print its portfolios, and ours are nearer "
-            "to the exact optimum than the one in its repository, which would explain a gap.",
+            "The median over seeds. The paper has one run of each variant.",
             f"table-{name}",
             ".3f",
         )

@@ -1,7 +1,7 @@
 """Evidence, and how a rule turns it into a verdict."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,6 +33,11 @@ class Estimate:
     def median(cls, by_seed: ArrayLike) -> "Estimate":
         sample = np.asarray(by_seed, dtype=float)
         return cls(float(np.median(sample)), *median_interval(sample), len(sample))
+
+    @classmethod
+    def with_ties(cls, won: ArrayLike, won_or_tied: ArrayLike) -> "Estimate":
+        """The median share of contests won. Its interval spans the ties, which decide nothing."""
+        return replace(cls.median(won), high=cls.median(won_or_tied).high)
 
     @classmethod
     def resampled(cls, value: float, again: ArrayLike, seeds: int) -> "Estimate":
@@ -68,9 +73,10 @@ class Claim:
     measure: str  # What the evidence is, as a sentence.
     shown_in: str  # The figure or table on the study's page.
     digits: str = ".4f"
-    wording: str = (
-        "{}"  # Of our value, where it is a distance or a ratio and not the figure itself.
-    )
+    wording: str = "{}"  # Of our value, where it is a distance or a ratio.
+    calibration: str = ""  # What we fitted to this claim, so that it is no evidence.
+    not_comparable: str = ""  # Why these results cannot test it.
+    timed: bool = False  # It rests on times, which differ between machines.
 
 
 def judge(claim: Claim, rule: Rule, settings: Verdicts, stand_in: bool) -> tuple[str, str]:
@@ -81,17 +87,42 @@ def judge(claim: Claim, rule: Rule, settings: Verdicts, stand_in: bool) -> tuple
     if isinstance(evidence, Ranking):
         verdict, method = _ranked(evidence, settings.significance, rule.tolerance or 0.0)
     else:
-        low, high, method = _band(claim, rule)
-        inside = low <= evidence.low and evidence.high <= high
-        outside = evidence.high < low or evidence.low > high
-        verdict = REPRODUCED if inside else NOT_REPRODUCED if outside else INCONCLUSIVE
+        verdict, method = _estimated(evidence, claim, rule)
     if stand_in:
         return NOT_COMPARABLE, f"{method} These results come from stand-in data."
-    if rule.not_comparable:
-        return NOT_COMPARABLE, rule.not_comparable
+    if reason := rule.not_comparable or claim.not_comparable:
+        return NOT_COMPARABLE, reason
     if evidence.seeds is not None and evidence.seeds < settings.min_seeds:
         return INCONCLUSIVE, f"{method} Too few seeds: {evidence.seeds} of {settings.min_seeds}."
     return verdict, method
+
+
+def _estimated(estimate: Estimate, claim: Claim, rule: Rule) -> tuple[str, str]:
+    """The whole interval must meet the rule, or miss it. A tie does neither."""
+    low, high, method = _band(claim, rule)
+    inside = low <= estimate.low and estimate.high <= high
+    outside = estimate.high < low or estimate.low > high
+    if rule.threshold is not None and (tie := rule.tolerance) is not None:
+        method += f" A value within {tie:g} of that is a tie."
+        if estimate.low - tie <= rule.threshold <= estimate.high + tie:
+            return INCONCLUSIVE, method
+    return REPRODUCED if inside else NOT_REPRODUCED if outside else INCONCLUSIVE, method
+
+
+def shown_verdict(by_reading: Mapping[str, str], authors_code: str | None) -> tuple[str, str]:
+    """The verdict for the scorecard, and the reading whose figures stand beside it.
+
+    The authors' code decides, and otherwise the first reading. But a claim that another reading
+    reproduces may fail only by our choice, and so is inconclusive.
+    """
+    if authors_code is not None:
+        return by_reading[authors_code], authors_code
+    first = next(iter(by_reading))
+    if by_reading[first] == NOT_REPRODUCED:
+        for reading, verdict in by_reading.items():
+            if verdict == REPRODUCED:
+                return INCONCLUSIVE, reading
+    return by_reading[first], first
 
 
 def _band(claim: Claim, rule: Rule) -> tuple[float, float, str]:

@@ -28,7 +28,7 @@ def mean_from(given: Any, series: Floats, assets: Sequence[str]) -> Floats:
         mean = _numbers("mean", _in_order("mean", given, assets) if labelled else given, assets, 1)
         if mean.min() < -1:
             raise InputError(
-                f"mean gives {assets[mean.argmin()]} {mean.min():g}, a loss of more than "
+                f"mean gives {assets[int(mean.argmin())]} {mean.min():g}, a loss of more than "
                 "everything. Give fractions (0.01 for 1%) per period of the data."
             )
         return mean

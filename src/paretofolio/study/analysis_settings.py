@@ -141,18 +141,21 @@ class Rule(Settings):
 
     rule: Literal["close", "at_least", "at_most", "ranked"]
     tolerance: float | None = Field(None, ge=0)
-    """close: the largest distance from the published value. ranked: medians this near are tied."""
+    """close: the largest distance from the published value. Otherwise a tie: medians this near
+    each other, or a value this near the threshold."""
     relative: bool = False
     """close: the tolerance is a share of the published value."""
     threshold: float | None = None
     """at_least, at_most: the limit."""
     not_comparable: str | None = None
     """Why our value says nothing about the published one."""
+    parameters: dict[str, float] = Field(default_factory=dict)
+    """Numbers that say how the evidence is measured."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if self.rule != "ranked" and (self.tolerance is None) == (self.rule == "close"):
-            raise ValueError("tolerance goes with the rule close, which needs it, or with ranked.")
+        if self.rule == "close" and self.tolerance is None:
+            raise ValueError("the rule close needs a tolerance.")
         if (self.threshold is None) == (self.rule in ("at_least", "at_most")):
             raise ValueError("threshold goes with the rules at_least and at_most, which need it.")
         return self

@@ -1,6 +1,6 @@
 """A study's files, and reading them back. Paths are relative to the folder the workflow runs in."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from paretofolio.market.store import StoredData
 from paretofolio.problem.front import Front, read_front
 from paretofolio.problem.model import Problem
 from paretofolio.study.home import HOME
+from paretofolio.study.layout import Layout
 from paretofolio.study.settings import Study, study_from
 
 
@@ -35,6 +36,23 @@ class Results:
             raise InputError(f"{self.name} has no results in {self.root}. Run the workflow first.")
         return study_from(read_json(path), path)
 
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout(self.study)
+
+    def under(self, reading: str) -> "Results":
+        """The same study's results under one of its readings."""
+        return self.laid_out(Layout(self.layout.first, reading))
+
+    def laid_out(self, layout: Layout) -> "Results":
+        other = replace(self)
+        vars(other).update(study=layout.study, layout=layout)  # Fills the cached properties.
+        return other
+
+    def by_reading(self) -> dict[str, "Results"]:
+        """A study that names no readings has one, with an empty name."""
+        return {name: self.under(name) for name in self.layout.first.readings or [""]}
+
     def data(self, dataset: str) -> StoredData:
         return self._data.setdefault(dataset, StoredData(self.root / "data" / dataset))
 
@@ -46,7 +64,7 @@ class Results:
         return [name for name in self.study.datasets if self.data(name).provenance["stand_in"]]
 
     def problem(self, problem: str) -> Problem:
-        return Problem.load(self.folder / problem / "problem.npz")
+        return Problem.load(self.folder / self.layout.problem(problem))
 
     def seeds(self, problem: str, algorithm: str) -> range:
         return range(1, self.study.problems[problem].algorithms[algorithm].seeds + 1)
@@ -56,17 +74,23 @@ class Results:
         return [(label, seed) for label in labels for seed in self.seeds(problem, label)]
 
     def run_file(self, problem: str, algorithm: str, seed: int) -> Path:
-        return self.folder / problem / algorithm / f"seed-{seed}.csv"
+        return self.folder / self.layout.run(problem, algorithm, seed)
 
     def front(self, problem: str, algorithm: str, seed: int, weights: bool = True) -> Front:
         return read_front(self.run_file(problem, algorithm, seed), weights)
 
     def exact(self, problem: str) -> Front:
-        return read_front(self.folder / problem / "exact.csv")
+        return read_front(self.table_file(problem, "exact"))
 
     def table(self, *parts: str) -> pd.DataFrame:
         """For example ``table("es-k10", "indicators")`` or ``table("backtest")``."""
-        return self._read(self.folder.joinpath(*parts[:-1], f"{parts[-1]}.csv"))
+        return self._read(self.table_file(*parts))
+
+    def table_file(self, *parts: str) -> Path:
+        return self.folder / self.layout.table(*parts)
+
+    def references_file(self, problem: str) -> Path:
+        return self.folder / self.layout.scores(problem, "references", ".json")
 
     def _read(self, path: Path) -> pd.DataFrame:
         if path not in self._tables:
@@ -79,7 +103,7 @@ class Results:
         return {str(label): values.to_numpy() for label, values in groups}
 
     def references(self, problem: str) -> dict[str, Any]:
-        return dict(read_json(self.folder / problem / "references.json"))
+        return dict(read_json(self.references_file(problem)))
 
     def median_seed(self, problem: str, algorithm: str) -> int:
         """The run nearest the median hypervolume; of two equally near, the lower."""

@@ -10,6 +10,7 @@ from paretofolio.common.validation import Settings, validated
 from paretofolio.errors import InputError, suggest
 from paretofolio.market.datasets import Dataset
 from paretofolio.problem.objectives import NEED_SCENARIOS
+from paretofolio.study.analyses import ANALYSES
 from paretofolio.study.analysis_settings import (
     Backtest,
     Portfolio,
@@ -19,6 +20,7 @@ from paretofolio.study.analysis_settings import (
     WalkForward,
 )
 from paretofolio.study.problem_settings import Count, Name, ProblemSettings
+from paretofolio.study.readings import Reading, overridden
 from paretofolio.study.yaml_file import read_yaml
 
 
@@ -27,6 +29,8 @@ class Study(Settings):
     """The version of this file's format."""
     name: Name
     """The study's folder and target. By default the file's name."""
+    aliases: tuple[Name, ...] = ()
+    """Further names of its target."""
     title: str | None = None
     citation: str | None = None
     notebook: str = "comparison"
@@ -40,6 +44,47 @@ class Study(Settings):
     random_portfolios: RandomPortfolios | None = None
     claims: dict[Name, Rule] = Field(default_factory=dict)
     """The rule for each kind of claim that the paper makes."""
+    readings: dict[Name, Reading] = Field(default_factory=dict)
+    """Ways to read the paper. The first is the study as stated here, and overrides nothing."""
+
+    @property
+    def further_readings(self) -> list[str]:
+        return list(self.readings)[1:]
+
+    def under(self, reading: str) -> "Study":
+        """The study with a reading's overrides. An empty name stands for the first reading."""
+        if reading not in self.further_readings:
+            return self
+        content = overridden(
+            self.model_dump(exclude={"readings"}), self.readings[reading].overrides
+        )
+        return validated(Study, content, f"readings.{reading}.overrides")
+
+    @model_validator(mode="after")
+    def _readings_apply(self) -> Self:
+        for name, first in list(self.readings.items())[:1]:
+            if first.overrides:
+                raise ValueError(
+                    f"readings.{name}: the first reading is the study as stated. Move its "
+                    "overrides into the study."
+                )
+        if sum(reading.authors_code for reading in self.readings.values()) > 1:
+            raise ValueError("readings: only one can be the authors' code.")
+        for name in self.further_readings:
+            place, ours = f"readings.{name}.overrides", self._parts()
+            for part in self.under(name)._parts() - ours:
+                raise ValueError(f"{place}: {part} is not in the study. {suggest(part, ours)}")
+            for part in ours & {f"{part}.{name}" for part in ours}:
+                raise ValueError(f"readings.{name}: its runs would replace {part}. Rename one.")
+        return self
+
+    def _parts(self) -> set[str]:
+        """The names of what has files or rows of its own."""
+        parts = {f"portfolios.{name}" for name in self.portfolios}
+        parts |= {name for name in ANALYSES if getattr(self, name)}
+        for name, problem in self.problems.items():
+            parts |= {f"problems.{name}", *(f"{name}/{label}" for label in problem.algorithms)}
+        return parts
 
     @model_validator(mode="after")
     def _names_resolve(self) -> Self:
@@ -107,6 +152,8 @@ class Config(Settings):
     """If false, data that cannot be had are an error."""
     max_seeds: Count | None = None
     max_baseline_seeds: Count | None = None
+    max_reading_seeds: Count | None = None
+    """Applies to the further readings, except one that is the authors' code."""
     max_exact_points: int | None = Field(None, ge=2)
     """Applies to mixed-integer fronts of mean against one risk."""
     verdicts: Verdicts = Verdicts()

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,8 @@ from paretofolio.common.validation import validated
 from paretofolio.errors import InputError, suggest
 from paretofolio.market.sources import pinned_files
 from paretofolio.study.home import HOME, MANIFEST, STUDIES
+from paretofolio.study.layout import Layout
+from paretofolio.study.readings import overridden
 from paretofolio.study.settings import Config, Study, load_study, read_yaml
 
 _NOTEBOOKS = HOME / "workflow" / "notebooks"
@@ -37,7 +38,7 @@ def load_studies(config: Config, launched_in: Path) -> tuple[list[str], dict[str
     """The names of the chosen studies; and these with the others that ship, by name."""
     shipped = {path.stem: path for path in sorted(STUDIES.glob("*.yaml"))}
     studies: dict[str, Study] = {}
-    for entry in config.studies:
+    for entry in _without_aliases(config.studies, shipped):
         if entry not in shipped and not entry.endswith((".yaml", ".yml")):
             raise InputError(
                 f"studies: {entry!r} is neither a study nor a YAML file. {suggest(entry, shipped)}"
@@ -51,6 +52,13 @@ def load_studies(config: Config, launched_in: Path) -> tuple[list[str], dict[str
         if not _clash(study := _load(shipped[name], config), studies):
             studies[name] = study
     return chosen, studies
+
+
+def _without_aliases(entries: Sequence[str], shipped: Mapping[str, Path]) -> list[str]:
+    unknown = [e for e in entries if e not in shipped and not e.endswith((".yaml", ".yml"))]
+    files = shipped.items() if unknown else ()
+    meant = {alias: name for name, path in files for alias in read_yaml(path).get("aliases", ())}
+    return [meant.get(entry, entry) for entry in entries if meant.get(entry) not in entries]
 
 
 def _clash(study: Study, others: Mapping[str, Study]) -> str | None:
@@ -87,16 +95,26 @@ def notebook_of(study: Study) -> Path:
 
 def _reduced(study: Study, config: Config) -> Study:
     """With fewer seeds and exact points if asked; each job that remains is as in the full run."""
-    problems = {}
-    for name, problem in study.problems.items():
-        algorithms = {}
+    content = overridden(study.model_dump(), {"problems": _caps(Layout(study), config)})
+    for name in study.further_readings:
+        for problem, caps in _caps(Layout(study, name), config).items():
+            problems = content["readings"][name]["overrides"].setdefault("problems", {})
+            problems[problem] = overridden(problems.pop(problem, {}), caps)  # Last, so it wins.
+    return Study(**content)
+
+
+def _caps(layout: Layout, config: Config) -> dict[str, Any]:
+    """Overrides for the problems whose seeds or exact points exceed the run's limits."""
+    aside = layout.reading and not layout.first.readings[layout.reading].authors_code
+    caps: dict[str, Any] = {}
+    for name, problem in layout.study.problems.items():
         for label, algorithm in problem.algorithms.items():
-            caps = [config.max_seeds, algorithm.role == "baseline" and config.max_baseline_seeds]
-            algorithms[label] = replace(
-                algorithm, seeds=min(filter(None, [algorithm.seeds, *caps]))
-            )
-        exact = problem.exact
-        if exact and problem.exact_in_parts and config.max_exact_points:
-            exact = exact.model_copy(update={"points": min(exact.points, config.max_exact_points)})
-        problems[name] = problem.model_copy(update={"algorithms": algorithms, "exact": exact})
-    return study.model_copy(update={"problems": problems})
+            own = layout.run(name, label, 1) != Layout(layout.first).run(name, label, 1)
+            limits = [config.max_seeds, algorithm.role == "baseline" and config.max_baseline_seeds]
+            limits += [config.max_reading_seeds] * bool(aside and own)
+            if (seeds := min(filter(None, [algorithm.seeds, *limits]))) < algorithm.seeds:
+                caps = overridden(caps, {name: {"algorithms": {label: {"seeds": seeds}}}})
+        points = config.max_exact_points or 0
+        if problem.exact and problem.exact_in_parts and 0 < points < problem.exact.points:
+            caps = overridden(caps, {name: {"exact": {"points": points}}})
+    return caps

@@ -99,7 +99,8 @@ class Progress(logging.Filter):
 
     def _follow(self, event: str, fields: dict[str, Any]) -> None:
         if event == "job_info":
-            words = [word for name, word in dict(fields["wildcards"]).items() if name != "code"]
+            named = dict(fields["wildcards"]).items()
+            words = [word.lstrip(".") for name, word in named if word and name != "code"]
             self._running[fields["jobid"]] = " ".join([fields["rule_name"], *words])
         elif event == "job_finished":
             self._latest = self._running.pop(fields["job_id"], "")

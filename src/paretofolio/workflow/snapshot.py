@@ -6,13 +6,14 @@ at the parameters of any job that reads it, and would keep results of the old se
 
 import sys
 
+from pydantic import TypeAdapter
+
+from paretofolio.study.layout import Layout
 from paretofolio.study.results import Results
 from paretofolio.study.settings import Study
 
 
 def results_of_given_study() -> Results:
-    """The results of the study whose settings arrive on standard input, as JSON."""
-    study = Study.model_validate_json(sys.stdin.buffer.read())
-    results = Results(study.name)
-    vars(results)["study"] = study  # Fills the cached property, which would read study.json.
-    return results
+    """The results under the reading and the settings that arrive on standard input, as JSON."""
+    reading, study = TypeAdapter(tuple[str, Study]).validate_json(sys.stdin.buffer.read())
+    return Results(study.name).laid_out(Layout(study, reading))

@@ -1,0 +1,184 @@
+"""For one study under one reading: which files a job needs, and which settings concern it.
+
+A job reruns when the text of its settings changes, so each method returns no more than its part.
+"""
+
+import json
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from paretofolio.errors import InputError
+from paretofolio.problem.objectives import CONVEX
+from paretofolio.search.settings import CLASSIC, PEERS
+from paretofolio.study.analyses import ANALYSES
+from paretofolio.study.home import HOME
+from paretofolio.study.layout import Layout, run_settings
+from paretofolio.study.problem_settings import DEFINITION, Exact, ProblemSettings
+from paretofolio.study.settings import Study
+from paretofolio.workflow import loading
+from paretofolio.workflow.code import run_code
+
+SCORES = ("indicators", "summary", "comparisons", "times", "progress", "history")
+QUICK_MINUTES = 4
+
+
+@dataclass(frozen=True)
+class StudyPlan:
+    layout: Layout
+
+    @property
+    def study(self) -> Study:
+        return self.layout.study
+
+    def _file(self, name: str) -> str:
+        return f"results/{self.study.name}/{name}"
+
+    @cached_property
+    def json(self) -> str:
+        """All the settings, as `results_of_given_study` reads them."""
+        return f'["{self.layout.reading}",{self.layout.first.model_dump_json()}]'
+
+    def section(self, name: str) -> str:
+        return self.study.model_dump_json(include={name})
+
+    def definition(self, problem: str) -> str:
+        return self.study.problems[problem].model_dump_json(include=DEFINITION)
+
+    def problem_file(self, problem: str) -> str:
+        return self._file(self.layout.problem(problem))
+
+    def scoring(self, problem: str) -> str:
+        settings = self.study.problems[problem]
+        roles = {label: algorithm.role for label, algorithm in settings.algorithms.items()}
+        return settings.model_dump_json(exclude={"algorithms", "exact"}) + json.dumps(roles)
+
+    def _dataset_files(self, dataset: str) -> list[str]:
+        tables = ["moments"] if self.study.datasets[dataset].moments else ["returns", "prices"]
+        names = ["provenance.json", *(f"{table}.csv" for table in tables)]
+        return [f"results/data/{dataset}/{name}" for name in names]
+
+    def data_files(self, problem: str) -> list[str]:
+        return self._dataset_files(self.study.problems[problem].dataset)
+
+    def run_json(self, problem: str, label: str) -> str:
+        return json.dumps(run_settings(self.study, problem, label))
+
+    def history_reference(self, problem: str, label: str) -> list[str]:
+        """The exact front, if a run's history needs it to place the hypervolume's reference."""
+        settings = self.study.problems[problem]
+        needed = settings.algorithms[label].history and not settings.hypervolume_reference
+        return self._exact_files(problem) if needed else []
+
+    def _family(self, problem: ProblemSettings, method: str) -> str:
+        convex = not problem.chooses_holdings and set(problem.objectives) <= set(CONVEX)
+        if method == "memetic" or (method == "auto" and not convex):
+            return "memetic"
+        return "classic" if method in (*CLASSIC, *PEERS) else "measures"
+
+    def _method(self, problem: str, label: str) -> str:
+        return self.study.problems[problem].algorithms[label].method
+
+    def kernel_family(self, problem: str, label: str) -> str:
+        return self._family(self.study.problems[problem], self._method(problem, label))
+
+    def algorithm_code(self, problem: str, label: str) -> str:
+        return run_code(self._method(problem, label))
+
+    def run_minutes(self, problem: str, label: str) -> int:
+        """Ample for a slow node, and for compiling on it; a retry asks for more."""
+        method = self._method(problem, label)
+        usual = QUICK_MINUTES if method in (*CLASSIC, "memetic", "pygmo-nsga2") else 10
+        return 60 if method == "pymoo-spea2" else usual
+
+    def exact(self, problem: str) -> Exact:
+        if (settings := self.study.problems[problem].exact) is None:
+            raise InputError(f"{problem} has no exact front. Add `exact: {{}}` to it.")
+        return settings
+
+    def exact_parts(self, problem: str) -> dict[str, list[float]]:
+        """Positions along the front, by job. A job takes those a quarter of the way apart.
+
+        That spreads the hard, low-risk points over the jobs, and makes a five-point front's jobs a
+        subset of a 37-point front's.
+        """
+        steps = self.exact(problem).points - 1
+        parts: dict[str, list[float]] = {"ends": []}
+        for step in range(1, steps):
+            first = Fraction(step, steps) % Fraction(1, 4)
+            parts.setdefault(f"{first.numerator}-of-{first.denominator}", []).append(step / steps)
+        return parts
+
+    def exact_part_files(self, problem: str) -> list[str]:
+        """The first is that of the ends."""
+        parts = self.exact_parts(problem)
+        names = parts if self.study.problems[problem].exact_in_parts else ["none"]
+        return [self._file(self.layout.exact(problem, "points", f"/{name}.npz")) for name in names]
+
+    def _exact_files(self, problem: str, name: str = "exact") -> list[str]:
+        wanted = self.study.problems[problem].exact
+        return [self._file(self.layout.exact(problem, name))] if wanted else []
+
+    def _front_files(self, problem: str, label: str) -> list[str]:
+        algorithms = self.study.problems[problem].algorithms
+        if label not in algorithms:
+            return self._exact_files(problem)
+        seeds = range(1, algorithms[label].seeds + 1)
+        return [self._file(self.layout.run(problem, label, seed)) for seed in seeds]
+
+    def scored_files(self, problem: str) -> list[str]:
+        labels = self.study.problems[problem].algorithms
+        runs = [file for label in labels for file in self._front_files(problem, label)]
+        logs = [run.removesuffix(".csv") + ".npz" for run in runs]
+        return runs + logs + self._exact_files(problem)
+
+    def analysis_inputs(self, name: str) -> list[str]:
+        study, files = self.study, []
+        section = getattr(study, name)
+        if name == "portfolios":
+            for portfolio in section.values():
+                problem, label = portfolio.problem, portfolio.algorithm
+                files.append(self.problem_file(problem))
+                if portfolio.from_front:
+                    files += self._front_files(problem, label)
+                if portfolio.from_front and label in study.problems[problem].algorithms:
+                    files.append(self._file(self.layout.scores(problem, "indicators")))
+        elif hasattr(section, "problem"):
+            files += [self.problem_file(section.problem), *self.data_files(section.problem)]
+        else:
+            files.append(self._file(self.layout.table("portfolios")))
+            for portfolio in section.portfolios:
+                files += self.data_files(study.portfolios[portfolio].problem)
+        if getattr(section, "index", None):
+            files += self._dataset_files(section.index)
+        cites = name == "portfolios" and any(each.published for each in section.values())
+        if cites or getattr(section, "match", None):
+            files += self.published()
+        return list(dict.fromkeys(files))
+
+    def analysis_kernels(self, name: str) -> list[str]:
+        forward = self.study.walk_forward
+        if name != "walk_forward" or forward is None:
+            return ["classic" if name == "random_portfolios" else "measures"]
+        problem = self.study.problems[forward.problem]
+        return sorted(
+            {self._family(problem, s.algorithm.method) for s in forward.strategies.values()}
+        )
+
+    def result_files(self) -> list[str]:
+        study, layout = self.study, self.layout
+        files = [file for dataset in study.datasets for file in self._dataset_files(dataset)]
+        for name, problem in study.problems.items():
+            files += [self.problem_file(name), *self.scored_files(name)]
+            files += self._exact_files(name, "exact-times")
+            files += [self._file(layout.scores(name, t)) for t in SCORES if problem.algorithms]
+        for name, analysis in ANALYSES.items():
+            files += [self._file(layout.table(t)) for t in analysis.tables if getattr(study, name)]
+        return files
+
+    def published(self) -> list[str]:
+        path = HOME / "data" / "published" / f"{self.study.name}.csv"
+        return [str(path)] if path.is_file() else []
+
+    def notebook(self) -> str:
+        return str(loading.notebook_of(self.study))
