@@ -1,0 +1,164 @@
+"""The files with a row for each asset, as people save them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from paretofolio.errors import InputError
+from paretofolio.market.by_asset.attributes import read_attributes
+from paretofolio.market.by_asset.forecasts import read_covariances, read_means
+from paretofolio.market.by_asset.holdings import Holdings, read_holdings
+from paretofolio.market.by_asset.last_prices import read_last_prices
+from paretofolio.market.options import ReadOptions
+
+ASSETS = ["KO", "7203", "Électricité"]
+PLAIN = ReadOptions()
+TABLE = "asset,region,esg\nKO,NA,61.5\n7203,Asia,1200\nÉlectricité,Europe,-3\n"
+ATTRIBUTES = {"region": ["NA", "Asia", "Europe"], "esg": [61.5, 1200, -3]}
+
+
+def attributes(path, used=("region", "esg"), notes=None):
+    return read_attributes(path, ASSETS, used, PLAIN, [] if notes is None else notes)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        TABLE,
+        ("Scores;2024\n\n" + TABLE.replace(",", ";").replace(".", ",")).encode("cp1252"),
+        TABLE.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+        TABLE.replace("asset,region,esg", ",Region,ESG\nOther,Asia,\nMore,NA,5"),
+        TABLE.replace("asset,", ""),
+        TABLE.replace("1200", '"1,200"') + "ko,NA,61.5\nSource: invented\n",
+        "asset,KO,7203,Électricité\nregion,NA,Asia,Europe\nesg,61.5,1200,-3\n",
+        "Name,Ticker,region,esg\nC,KO,NA,61.5\nT,7203,Asia,1200\nE,Électricité,Europe,-3\n",
+    ],
+)
+def test_dialects_of_attributes(save, content):
+    assert attributes(save(content)) == ATTRIBUTES
+
+
+def test_attributes_in_a_workbook_and_in_parquet(tmp_path):
+    table = pd.DataFrame(ATTRIBUTES, index=ASSETS)
+    table.to_excel(tmp_path / "a.xlsx", startrow=2, startcol=1)
+    table.to_parquet(tmp_path / "a.parquet")
+    assert attributes(tmp_path / "a.xlsx") == attributes(tmp_path / "a.parquet") == ATTRIBUTES
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("61.5", "", "no number for KO under 'esg'"),
+        ("61.5", "6l.5", "'6l.5' for KO"),
+        ("61.5", "61.5%", "percent sign"),
+        ("61.5", "61,5", "more cells for KO"),
+        ("61.5", '"1,500"', "decimals or thousands"),
+        ("Europe", "asia", "one spelling"),
+        ("Europe", "#N/A", "no region for Électricité"),
+        ("KO,", "KOO,", "no row for KO.*Did you mean 'KOO'"),
+        ("-3\n", "-3\nKO,NA,62\n", "KO both '61.5' and '62'"),
+        ("region", "esg", "two columns"),
+        ("asset,region,esg\n", "", "needs a header"),
+    ],
+)
+def test_faults_in_attributes(save, old, new, message):
+    with pytest.raises(InputError, match=message):
+        attributes(save(TABLE.replace(old, new)))
+
+
+def test_a_fault_in_an_unused_column_only_warns(save):
+    notes = []
+    assert list(attributes(save(TABLE.replace("61.5", "")), ["region"], notes)) == ["region"]
+    assert "Left out the column 'esg'" in notes[0].text
+
+
+@pytest.mark.parametrize(
+    ("content", "expected", "warning"),
+    [
+        ("asset,shares\nKO,10\n7203,2.5\nSOLD,0\n", ("shares", {"KO": 10, "7203": 2.5}), ""),
+        ("asset,shares\nKO,10\nKO,5\n", ("shares", {"KO": 15}), "Added up"),
+        (
+            'Value,Ticker\n"$1,200.50",KO\n99,Cash\n1299.5,Total\n',
+            ("value", {"KO": 1200.5}, 99),
+            "",
+        ),
+        ("asset,value\nKO,10\n7203,5\n,15\n", ("value", {"KO": 10, "7203": 5}), ""),
+        ("Symbol,Qty,Market value\nKO,3,180\nCash,--,20\n", ("shares", {"KO": 3}, 20), ""),
+        ("asset;Weight (%)\nKO;40,5\n", ("weight", {"KO": 0.405}), "the rest is cash"),
+        ("asset,weight\nKO,50.1%\n7203,50.1%\n", ("weight", {"KO": 0.5, "7203": 0.5}), "Scaled"),
+    ],
+)
+def test_holdings(save, content, expected, warning):
+    notes = []
+    assert read_holdings(save(content), ASSETS, PLAIN, notes) == Holdings(*expected)
+    assert [warning in note.text for note in notes] == [True] * bool(warning)
+
+
+def test_cash_counts_in_the_weights():
+    assert Holdings("shares", {"KO": 3}, 20).weights({"KO": 60}) == {"KO": 0.9}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("asset,shares\nKOO,1\n7203,1\n", "holds KOO, which is not in the data.*'KO'"),
+        ("asset,value\nKO,1\n,7\n", "an asset without a name"),
+        ("asset,shares\nKO,-1\n", "long-only"),
+        ("asset,shares\nKO,0\n", "holds nothing"),
+        ("asset,shares\nKO,1\n7203,\n", "no number for 7203"),
+        ("asset,weight\nKO,60\n7203,40\n", "sum to 100"),
+        ("asset,amount\nKO,60\n", "headed shares, value or weight, but has 'amount'"),
+        ("KO,60\n", "no header"),
+    ],
+)
+def test_faults_in_holdings(save, content, message):
+    with pytest.raises(InputError, match=message):
+        read_holdings(save(content), ASSETS, PLAIN, [])
+
+
+def test_returns_cannot_price_shares(save):
+    with pytest.raises(InputError, match="cannot price"):
+        read_holdings(save("asset,shares\nKO,1\n"), ASSETS, ReadOptions(values="returns"), [])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "7203,0.02\nKO,0.01\nOther,1\nÉlectricité,-0.03\n",
+        "asset,risk,Expected return (%)\nKO,5,1\n7203,5,2\nÉlectricité,5,-3\n",
+        "KO,7203,Électricité\n1%,2%,-3%\n",
+    ],
+)
+def test_means(save, content):
+    assert read_means(save(content), ASSETS, PLAIN, []) == [0.01, 0.02, -0.03]
+
+
+@pytest.mark.parametrize("index_label", [None, "asset", False])
+def test_covariances(save, index_label):
+    names = [*ASSETS, "Other"]
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(9, 4)), columns=names).cov()
+    path = save(table.iloc[::-1].to_csv(index_label=index_label))
+    assert read_covariances(path, ASSETS, PLAIN, []) == table.iloc[:3, :3].to_numpy().tolist()
+
+
+def test_correlations_are_no_covariances(save):
+    with pytest.raises(InputError, match="holds correlations"):
+        read_covariances(save(",A,B\nA,1,0.2\nB,0.2,1\n"), ["A", "B"], PLAIN, [])
+
+
+@pytest.mark.parametrize(
+    ("content", "day"),
+    [
+        ("B,20\nA,10\nC,n/a\n", None),
+        ("Symbol,Adj Close,Close,Volume\nA,9,10,5\nB,19,20,5\n", None),
+        ("date,A,B\n2024-01-03,10,20\n", None),
+        ("date,A,B,C\n2024-01-03,10,20,\n2024-01-02,11,21,5\n", "2024-01-03"),
+        (
+            "date,ticker,close\n2024-01-02,A,9\n2024-01-02,B,19\n2024-01-03,A,10\n2024-01-03,B,20\n",
+            "2024-01-03",
+        ),
+    ],
+)
+def test_last_prices(save, content, day):
+    prices = read_last_prices(save(content), ["A", "B"], ReadOptions(values="returns"), [])
+    assert (prices.to_dict(), prices.name) == ({"A": 10, "B": 20}, day and pd.Timestamp(day))
