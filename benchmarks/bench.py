@@ -12,8 +12,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from paretofolio.errors import SolverError
-from paretofolio.market.sources import retrieve
-from paretofolio.market.store import StoredData, store
+from paretofolio.market.sources.retrieval import retrieve
+from paretofolio.market.sources.store import StoredData, store
 from paretofolio.problem.front import Front
 from paretofolio.problem.model import Problem
 from paretofolio.search.settings import SearchSettings

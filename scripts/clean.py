@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from paretofolio.common.files import read_json
-from paretofolio.market.datasets import Dataset
-from paretofolio.market.store import store
+from paretofolio.market.sources.datasets import Dataset
+from paretofolio.market.sources.store import store
 from paretofolio.workflow.job import run_job
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from paretofolio.common.files import write_json
-from paretofolio.market.datasets import Dataset
-from paretofolio.market.sources import retrieve
+from paretofolio.market.sources.datasets import Dataset
+from paretofolio.market.sources.retrieval import retrieve
 from paretofolio.study.home import MANIFEST
 from paretofolio.workflow.job import run_job
 

@@ -9,7 +9,7 @@ from paretofolio.cli.main import build_parser
 from paretofolio.common.files import write_json, write_text
 from paretofolio.common.tabular import write_table
 from paretofolio.exact.front import exact_front
-from paretofolio.market.store import store
+from paretofolio.market.sources.store import store
 from paretofolio.study.analyses import ANALYSES, analyse
 from paretofolio.study.prepare import prepare
 from paretofolio.study.results import Results

@@ -9,8 +9,8 @@ from paretofolio.claims.scorecard import scorecards
 from paretofolio.common.files import write_json, write_text
 from paretofolio.common.tabular import write_table
 from paretofolio.exact.front import exact_front
-from paretofolio.market.sources import retrieve
-from paretofolio.market.store import store
+from paretofolio.market.sources.retrieval import retrieve
+from paretofolio.market.sources.store import store
 from paretofolio.study.analyses import ANALYSES, analyse
 from paretofolio.study.home import MANIFEST
 from paretofolio.study.prepare import prepare

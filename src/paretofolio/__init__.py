@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from paretofolio.api import optimize
     from paretofolio.errors import InputError
-    from paretofolio.market.orlib import read_orlib
+    from paretofolio.market.reading.orlib import read_orlib
     from paretofolio.market.returns import read_returns
     from paretofolio.problem.constraints import Constraints
     from paretofolio.problem.front import Front
@@ -18,7 +18,7 @@ _HOMES = {
     "Front": "problem.front",
     "InputError": "errors",
     "optimize": "api",
-    "read_orlib": "market.orlib",
+    "read_orlib": "market.reading.orlib",
     "read_returns": "market.returns",
 }
 

@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 from paretofolio.errors import InputError
-from paretofolio.market.dates import is_date, parse_dates
-from paretofolio.market.numbers import parse_number
+from paretofolio.market.reading.dates import is_date, parse_dates
+from paretofolio.market.reading.numbers import parse_number
 
 DATE_FORMATS = [
     "%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d.%m.%y", "%m/%d/%y",

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from paretofolio.errors import InputError
-from paretofolio.market import sources
-from paretofolio.market.datasets import Dataset, Source
-from paretofolio.market.store import StoredData, store
+from paretofolio.market.sources import retrieval
+from paretofolio.market.sources.datasets import Dataset, Source
+from paretofolio.market.sources.store import StoredData, store
 from paretofolio.study.home import MANIFEST
 
 FILES = {
@@ -61,7 +61,7 @@ def site(tmp_path, monkeypatch):
     (mirror / "toy").mkdir(parents=True)
 
     def retrieve(*listed, allow_stand_in=True):
-        return sources.retrieve(Dataset(sources=listed), raw, manifest, mirror, allow_stand_in)
+        return retrieval.retrieve(Dataset(sources=listed), raw, manifest, mirror, allow_stand_in)
 
     def stored(*listed, **settings):
         store(Dataset(sources=listed, **settings), retrieve(*listed), raw, tmp_path / "set")
@@ -93,14 +93,14 @@ def test_the_mirror_comes_first_then_a_download_which_is_not_repeated(site):
 
 @pytest.mark.parametrize("fault", ["not found", "hangs up", "ends early", "stalls"])
 def test_a_broken_download_leaves_no_file_and_the_stand_in_follows(site, fault, monkeypatch):
-    monkeypatch.setattr(sources, "_CONNECT_AND_READ_SECONDS", (3, 0.5))
+    monkeypatch.setattr(retrieval, "_CONNECT_AND_READ_SECONDS", (3, 0.5))
     site.server.fault = fault
     receipt = site.retrieve(PINNED, STAND_IN)
     assert (receipt["source"], receipt["stand_in"], site.kept()) == (1, True, {})
     assert "A.csv could not be downloaded" in receipt["passed_over"][0]
     assert len(site.server.asked) <= 1  # The other files are not waited for in turn.
     site.server.fault = ""
-    monkeypatch.setattr(sources, "_CONNECT_AND_READ_SECONDS", (3, 15))
+    monkeypatch.setattr(retrieval, "_CONNECT_AND_READ_SECONDS", (3, 15))
     assert not site.retrieve(PINNED, STAND_IN)["stand_in"]
 
 
@@ -199,6 +199,6 @@ def test_the_manifest_pins_every_file_of_the_mirror(shared):
     pinned = {
         shared / "data" / name / each.name: each.sha256
         for name in collections
-        for each in sources.pinned_files(MANIFEST, Source(collection=name))
+        for each in retrieval.pinned_files(MANIFEST, Source(collection=name))
     }
     assert pinned == {path: digest(path.read_bytes()) for path in shared.glob("data/*/*")}

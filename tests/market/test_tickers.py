@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from paretofolio.errors import InputError
-from paretofolio.market import tickers
 from paretofolio.market.returns import read_returns
-from paretofolio.market.tickers import download_prices
+from paretofolio.market.sources import tickers
+from paretofolio.market.sources.tickers import download_prices
 
 DAYS = pd.bdate_range("2024-01-15", periods=5, name="Date")
 ADJUSTED = {"AAPL": [10.1, 10.2, 10.3, 10.4, 10.5], "^GSPC": [50.0, 51, 52, 53, 1 / 0.0185]}

@@ -12,7 +12,7 @@ from paretofolio.analysis.picks import risk_at
 from paretofolio.checks.compare import differences
 from paretofolio.common.tabular import read_table
 from paretofolio.errors import InputError
-from paretofolio.market.sources import sha256
+from paretofolio.market.sources.retrieval import sha256
 from paretofolio.problem.dominance import non_dominated
 from paretofolio.problem.front import WEIGHT_PREFIX, Front, read_front
 from paretofolio.problem.model import Problem

@@ -17,7 +17,7 @@ from paretofolio.cli.launch import check_folder, run_workflow
 from paretofolio.cli.summary import front_file, summary
 from paretofolio.common.files import whole_file, write_text
 from paretofolio.errors import InputError
-from paretofolio.market.tickers import download_prices
+from paretofolio.market.sources.tickers import download_prices
 from paretofolio.search.settings import METHODS
 from paretofolio.study.results import Results
 from paretofolio.study.settings import Study, load_study

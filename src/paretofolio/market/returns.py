@@ -14,15 +14,15 @@ import numpy as np
 import pandas as pd
 
 from paretofolio.errors import InputError, suggest
-from paretofolio.market.doubts import doubts
-from paretofolio.market.faults import asset_values
-from paretofolio.market.gaps import close_gaps
-from paretofolio.market.grids import as_cell
+from paretofolio.market.cleaning.anomalies import anomalies
+from paretofolio.market.cleaning.gaps import close_gaps
+from paretofolio.market.cleaning.values import asset_values
 from paretofolio.market.limits import check_limit
 from paretofolio.market.notes import Note, count, option, some
 from paretofolio.market.options import ReadOptions, make_options
-from paretofolio.market.quotes import Quotes, read_quotes
-from paretofolio.market.text import tidy
+from paretofolio.market.reading.grids import as_cell
+from paretofolio.market.reading.quotes import Quotes, read_quotes
+from paretofolio.market.reading.text import tidy
 
 _SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".parquet", ".pq"}
 _USUAL_FREQUENCIES = (365, 252, 52, 26, 12, 4, 2, 1)
@@ -204,7 +204,7 @@ def _clean(parts: dict[str, list[Quotes]], options: ReadOptions, notes: list[Not
         )
     if len(overflowing := returns.columns[~np.isfinite(returns).all()]):
         raise InputError(f"The prices of {some(overflowing)} are absurdly far apart. Correct them.")
-    notes += doubts(returns, prices, options)
+    notes += anomalies(returns, prices, options)
     text = (
         f"{count(len(returns), 'return')} of {count(returns.shape[1], 'asset')}, from "
         f"{returns.index[0].date()} to {returns.index[-1].date()}, at "

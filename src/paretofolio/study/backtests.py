@@ -11,7 +11,7 @@ from paretofolio.analysis import backtest
 from paretofolio.analysis.picks import pick
 from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError
-from paretofolio.market.store import StoredData
+from paretofolio.market.sources.store import StoredData
 from paretofolio.problem.front import WEIGHT_PREFIX, Front
 from paretofolio.problem.model import Problem
 from paretofolio.search.settings import SearchSettings

@@ -10,7 +10,7 @@ import pandas as pd
 from paretofolio.common.files import read_json
 from paretofolio.common.tabular import read_table
 from paretofolio.errors import InputError
-from paretofolio.market.store import StoredData
+from paretofolio.market.sources.store import StoredData
 from paretofolio.problem.front import Front, read_front
 from paretofolio.problem.model import Problem
 from paretofolio.study.home import HOME

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from paretofolio.common.validation import Settings, validated
 from paretofolio.errors import InputError, suggest
-from paretofolio.market.datasets import Dataset
+from paretofolio.market.sources.datasets import Dataset
 from paretofolio.problem.objectives import NEED_SCENARIOS
 from paretofolio.study.analyses import ANALYSES
 from paretofolio.study.analysis_settings import (

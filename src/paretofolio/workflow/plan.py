@@ -8,8 +8,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from paretofolio.market.datasets import Dataset
-from paretofolio.market.sources import own_files, pinned_files, sha256
+from paretofolio.market.sources.datasets import Dataset
+from paretofolio.market.sources.retrieval import own_files, pinned_files, sha256
 from paretofolio.study.home import MANIFEST
 from paretofolio.study.layout import Layout
 from paretofolio.study.settings import Config, Study

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from itertools import islice
 
 from paretofolio.errors import InputError, suggest
-from paretofolio.market import headings
-from paretofolio.market.headers import Header
-from paretofolio.market.headings import ASSETS, FIELDS, plain
 from paretofolio.market.limits import check_limit
 from paretofolio.market.notes import Note, option, quote, some
-from paretofolio.market.numbers import is_missing, is_number
 from paretofolio.market.options import ReadOptions
-from paretofolio.market.tables import Row, at
-from paretofolio.market.text import asset_name
+from paretofolio.market.reading import headings
+from paretofolio.market.reading.headers import Header
+from paretofolio.market.reading.headings import ASSETS, FIELDS, plain
+from paretofolio.market.reading.numbers import is_missing, is_number
+from paretofolio.market.reading.tables import Row, at
+from paretofolio.market.reading.text import asset_name
 
 _NO_ASSET = re.compile(r"(?<![a-z])volume$|^(year|month|week|day|weekday|total|dividends?)$", re.I)
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from paretofolio.errors import InputError
-from paretofolio.market.headings import ASSETS, DATES, FIELDS, PRICES, RETURNS, plain
 from paretofolio.market.notes import Note, quote
-from paretofolio.market.numbers import CURRENCY, is_number
-from paretofolio.market.tables import Row, at
+from paretofolio.market.reading.headings import ASSETS, DATES, FIELDS, PRICES, RETURNS, plain
+from paretofolio.market.reading.numbers import CURRENCY, is_number
+from paretofolio.market.reading.tables import Row, at
 
 _UNIT = re.compile(rf"(?:in )?(?:{CURRENCY}|%|[-–]+|(?i:shares|units?|points|pts))|[(\[].*[)\]]")
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from paretofolio.errors import InputError
-from paretofolio.market.dates import from_count, is_date, is_spelt_date
-from paretofolio.market.headings import DATES, plain
 from paretofolio.market.limits import check_limit
 from paretofolio.market.notes import option, quote
-from paretofolio.market.numbers import is_missing, is_number
+from paretofolio.market.reading.dates import from_count, is_date, is_spelt_date
+from paretofolio.market.reading.headings import DATES, plain
+from paretofolio.market.reading.numbers import is_missing, is_number
 
 Row = list[str]
 

@@ -9,15 +9,15 @@ import pandas as pd
 from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError
 from paretofolio.market.notes import Note, count, option, quote, some
-from paretofolio.market.numbers import (
+from paretofolio.market.options import ReadOptions
+from paretofolio.market.reading.numbers import (
     CURRENCY,
     is_ambiguous,
     is_missing,
     marks_that_fit,
     parse_numbers,
 )
-from paretofolio.market.options import ReadOptions
-from paretofolio.market.quotes import Days, Quotes
+from paretofolio.market.reading.quotes import Days, Quotes
 
 _REMEDY = f"Correct it, or treat it as missing with {option('bad_values', 'missing')}."
 # Kenneth French's data library writes -99.99 and -999 for a missing return in percent.

@@ -12,9 +12,9 @@ from pathlib import Path
 from paretofolio.errors import InputError, suggest
 from paretofolio.market.limits import LIMITS, check_limit
 from paretofolio.market.notes import Note, option
-from paretofolio.market.numbers import Stored
 from paretofolio.market.options import ReadOptions
-from paretofolio.market.text import SEPARATORS, decode, split, tidy
+from paretofolio.market.reading.numbers import Stored
+from paretofolio.market.reading.text import SEPARATORS, decode, split, tidy
 
 _ZIP, _XLS, _GZIP, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"PAR1"
 _CELL_ADDRESS = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]+)(\d+)["'][^<>]*(?<!/)>""")

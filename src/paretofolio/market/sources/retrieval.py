@@ -12,7 +12,7 @@ from typing import Any
 
 from paretofolio.common.files import whole_file
 from paretofolio.errors import InputError, suggest
-from paretofolio.market.datasets import Dataset, Source
+from paretofolio.market.sources.datasets import Dataset, Source
 
 _CONNECT_AND_READ_SECONDS = (3, 15)
 

@@ -10,7 +10,9 @@ from paretofolio.market.notes import Note, count, option, some
 from paretofolio.market.options import ReadOptions
 
 
-def doubts(returns: pd.DataFrame, prices: pd.DataFrame | None, options: ReadOptions) -> list[Note]:
+def anomalies(
+    returns: pd.DataFrame, prices: pd.DataFrame | None, options: ReadOptions
+) -> list[Note]:
     index = (returns if prices is None else prices).index
     steps = np.diff(index.to_numpy()) / np.timedelta64(1, "D")
     texts = list(_holes(index, steps))

@@ -11,16 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretofolio.errors import InputError
-from paretofolio.market.dates import is_date, is_spelt_date, parse_dates
-from paretofolio.market.grids import Grid, read_grids
-from paretofolio.market.headings import ASSETS, DATES, plain
-from paretofolio.market.layouts import Layout
 from paretofolio.market.limits import check_limit
 from paretofolio.market.notes import Note, count, option, quote, some
-from paretofolio.market.numbers import Stored, is_missing, shown_mark, usual_mark
 from paretofolio.market.options import ReadOptions
-from paretofolio.market.tables import Row, Table, at, choose_table, find_tables, has_numbers
-from paretofolio.market.text import tidy
+from paretofolio.market.reading.dates import is_date, is_spelt_date, parse_dates
+from paretofolio.market.reading.grids import Grid, read_grids
+from paretofolio.market.reading.headings import ASSETS, DATES, plain
+from paretofolio.market.reading.layouts import Layout
+from paretofolio.market.reading.numbers import Stored, is_missing, shown_mark, usual_mark
+from paretofolio.market.reading.tables import Row, Table, at, choose_table, find_tables, has_numbers
+from paretofolio.market.reading.text import tidy
 
 Days = NDArray[np.datetime64]
 

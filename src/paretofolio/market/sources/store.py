@@ -14,9 +14,9 @@ import pandas as pd
 from paretofolio.common.files import read_json, write_json
 from paretofolio.common.tabular import read_table, write_table
 from paretofolio.errors import InputError, suggest
-from paretofolio.market.datasets import Dataset, Source
-from paretofolio.market.orlib import Moments, read_orlib
-from paretofolio.market.sources import sha256
+from paretofolio.market.reading.orlib import Moments, read_orlib
+from paretofolio.market.sources.datasets import Dataset, Source
+from paretofolio.market.sources.retrieval import sha256
 
 if TYPE_CHECKING:
     from paretofolio.market.returns import Cleaned

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from paretofolio.market.numbers import CURRENCY
+from paretofolio.market.reading.numbers import CURRENCY
 
 
 def _words(text: str) -> tuple[str, ...]:

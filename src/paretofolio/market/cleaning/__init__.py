@@ -1,0 +1,1 @@
+"""From cells to returns: bad values, gaps, and anomalies that deserve a warning."""

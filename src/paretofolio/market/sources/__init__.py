@@ -1,0 +1,1 @@
+"""Where data come from: pinned collections, downloads and tickers, and how they are stored."""
