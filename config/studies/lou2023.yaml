@@ -69,6 +69,7 @@ projection:
   years: 10
   paths: 10000
   states: 10
+  first_state: last
 
 readings:
   as-described:
@@ -91,6 +92,7 @@ readings:
               prefer_crowded: true
               keep_crowded: true
               stop_at_first_front: &stop 0.25
+      projection: { first_state: random }
 
 claims:
   ranking: { rule: ranked, parameters: { stopping_share: *stop } }

@@ -13,19 +13,21 @@ def persistent_history():
     return np.append(history, np.sort(history)[-8])
 
 
-def expected_wealth(history, count, draw, periods):
+def expected_wealth(history, count, draw, periods, first_state="last"):
     """Powers of the transition matrix times each state's mean growth."""
     width = np.ptp(history) / count
     states = np.minimum((history - history.min()) // width, count - 1).astype(int)
     moves = np.zeros((count, count))
     np.add.at(moves, (states[:-1], states[1:]), 1)
+    moves[states[-1], states[0]] += first_state == "stationary"
     visits = np.bincount(states, minlength=count)
     moves[moves.sum(axis=1) == 0] = visits
     means = history.min() + width * (np.arange(count) + 0.5)
     if draw == "observed":
         means = np.bincount(states, history, count) / np.maximum(visits, 1)
     step = moves / moves.sum(axis=1, keepdims=True) * (1 + means)
-    return np.array([np.linalg.matrix_power(step, n)[states[-1]].sum() for n in periods])
+    start = np.eye(count)[states[-1]] if first_state == "last" else visits / len(history)
+    return np.array([(start @ np.linalg.matrix_power(step, n)).sum() for n in periods])
 
 
 def standard_errors_off(wealth, expected):
@@ -35,16 +37,42 @@ def standard_errors_off(wealth, expected):
 @pytest.mark.parametrize(("draw", "other"), [("uniform", "observed"), ("observed", "uniform")])
 def test_mean_wealth_matches_the_closed_form(draw, other):
     history, periods = persistent_history(), np.array([1, 2, 10, 60])
-    wealth = project(history, draw, periods, PATHS, seed=1, states=4)
+    wealth = project(history, draw, periods, PATHS, seed=1, states=4, first_state="last")
     assert standard_errors_off(wealth, expected_wealth(history, 4, draw, periods)).max() < 3.5
     # The sample is large enough to tell the two draws apart.
     assert standard_errors_off(wealth, expected_wealth(history, 4, other, periods)).max() > 7
 
 
+@pytest.mark.parametrize(("first", "other"), [("stationary", "random"), ("random", "stationary")])
+def test_each_start_matches_its_closed_form(first, other):
+    history, periods = np.append(persistent_history()[:60], [-0.2, 0.2, -0.2]), np.array([1, 40])
+    wealth = project(history, "observed", periods, PATHS, seed=1, first_state=first)
+    own, others = (expected_wealth(history, 10, "observed", periods, s) for s in (first, other))
+    assert standard_errors_off(wealth, own).max() < 3.5
+    assert standard_errors_off(wealth, others).max() > 7
+
+
+def test_the_default_grows_as_the_history_did_whenever_that_ends():
+    from skfolio.datasets import load_sp500_dataset
+
+    returns = load_sp500_dataset().loc["2015":].pct_change().iloc[1:]
+    crash = returns.loc["2020-02-24":"2020-04-09"].index
+    year, worst = np.array([252]), {"stationary": 0, "last": 0}
+    for series in (returns.mean(axis=1), returns["KO"], returns["AMD"]):
+        for end in [*crash, *returns.index[60::150]]:
+            history = series[:end].to_numpy()
+            for first in worst:
+                growth = np.log(project(history, "observed", year, 400, 1, first_state=first))
+                miss = abs(growth.mean() - 252 * np.log1p(history).mean())
+                worst[first] = max(worst[first], miss / (history.std() * np.sqrt(252 / 400)))
+    assert worst["stationary"] < 4.5  # Standard errors.
+    assert worst["last"] > 20
+
+
 @pytest.mark.parametrize("draw", ["uniform", "observed"])
 def test_a_state_never_left_moves_as_the_history_does(draw):
     history, periods = np.array([0.01, -0.01, 0.0, 0.012, -0.008, 0.3]), np.array([1, 5])
-    wealth = project(history, draw, periods, PATHS, seed=1)  # Most of the ten states are empty.
+    wealth = project(history, draw, periods, PATHS, seed=1, first_state="last")
     assert (wealth[:, 0] > 1.2).mean() == pytest.approx(1 / 6, abs=0.01)
     assert standard_errors_off(wealth, expected_wealth(history, 10, draw, periods)).max() < 3.5
 

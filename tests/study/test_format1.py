@@ -3,7 +3,7 @@
 import pytest
 from tiny_study import FORMAT_1
 
-from paretofolio.checks.recompute import data_faults, front_faults
+from paretofolio.checks.recompute import data_faults, front_faults, table_faults
 from paretofolio.study.results import Results
 from paretofolio.study.scoring import Scoring
 from paretofolio.study.settings import load_study
@@ -19,6 +19,7 @@ def test_the_study_file_still_means_what_was_stored(results):
     written = load_study(FORMAT_1 / "tiny.yaml").model_dump()
     for dataset in written["datasets"].values():
         dataset["sources"][0]["paths"] = ("prices.csv",)
+    written["projection"]["first_state"] = "last"  # Corrected, since that chain can be trapped.
     assert written == results.study.model_dump()
 
 
@@ -37,3 +38,7 @@ def test_the_tables_open_and_the_fronts_score_as_they_did(results):
     assert results.table("backtest")["portfolio"].tolist() == ["safest", "found", "index"]
     assert results.references("shortfall")["epsilon_kind"] == "multiplicative"
     assert results.table("claims").empty
+
+
+def test_the_projection_is_recomputed_as_it_was_made(results):
+    assert [fault for fault in table_faults(results) if "projection" in fault] == []

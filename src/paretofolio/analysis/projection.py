@@ -11,6 +11,7 @@ from paretofolio.kernels.compiled import kernel
 from paretofolio.kernels.random import below, new_state, uniform
 
 Draw = Literal["uniform", "observed", "block"]
+FirstState = Literal["stationary", "last", "random"]
 
 
 @dataclass(frozen=True)
@@ -26,9 +27,15 @@ class Chain:
         edges = np.linspace(history.min(), history.max(), count + 1)
         return cls(history, edges, np.digitize(history, edges[1:-1]))
 
-    def successors(self) -> list[Integers]:
-        """For each state, those that followed it. One never left moves as the history does."""
-        followers = [self.states[1:][self.states[:-1] == s] for s in range(len(self.edges) - 1)]
+    def successors(self, circular: bool) -> list[Integers]:
+        """For each state, those that followed it. One never left moves as the history does.
+
+        In a ``circular`` history the first period follows the last. Each state is then left as
+        often as it is entered, so the chain is irreducible and its stationary distribution is
+        exactly the history's. Otherwise states met only at the end, as in a crash, absorb it.
+        """
+        path = np.append(self.states, self.states[0]) if circular else self.states
+        followers = [path[1:][path[:-1] == state] for state in range(len(self.edges) - 1)]
         return [states if len(states) else self.states for states in followers]
 
     def members(self) -> list[Floats]:
@@ -43,12 +50,15 @@ def project(
     seed: int,
     states: int = 10,
     block: int = 21,
+    first_state: FirstState = "stationary",
 ) -> Floats:
     """Paths × checkpoints: wealth from 1, after each of these rising numbers of periods.
 
-    The chain starts in the history's last state. Inside a state the return is ``uniform`` over its
-    range, which overstates volatility, or one ``observed`` in it. ``block`` joins random stretches
-    of the history, which wraps round at its end.
+    Inside a state the return is ``uniform`` over its range, which overstates volatility, or one
+    ``observed`` in it. ``block`` joins random stretches of the history, which wraps round at its
+    end. So does it for a ``stationary`` chain, whose every period is distributed as the history
+    is. The other chains count only the transitions that happened, and start in the state of the
+    ``last`` return or of a ``random`` one.
     """
     wealth, random = np.empty((paths, len(checkpoints))), new_state(seed)
     history = np.array(history, dtype=float)
@@ -56,9 +66,10 @@ def project(
         _bootstrap(history, block, checkpoints, wealth, random)
     else:
         chain = Chain.fit(history, states)
-        moves, members = _packed(chain.successors()), _packed(chain.members())
-        start, observed = int(chain.states[-1]), draw == "observed"
-        _walk(moves, members, chain.edges, observed, start, checkpoints, wealth, random)
+        moves = _packed(chain.successors(circular=first_state == "stationary"))
+        starts = chain.states[-1:] if first_state == "last" else chain.states
+        members, observed = _packed(chain.members()), draw == "observed"
+        _walk(moves, members, chain.edges, observed, starts, checkpoints, wealth, random)
     return wealth
 
 
@@ -73,14 +84,21 @@ def _walk(
     members: tuple[Floats, Integers],
     edges: Floats,
     observed: bool,
-    start: int,
+    starts: Integers,
     checkpoints: Integers,
     wealth: Floats,
     random: Integers,
 ) -> None:
-    # Drawing one of a state's recorded successors is drawing from its row of counted transitions.
+    """Simulate the chain into ``wealth``, paths × checkpoints, each path from one of ``starts``.
+
+    ``moves`` and ``members`` are packed by state. Drawing one of a state's recorded successors is
+    drawing from its row of counted transitions.
+    """
     (successors, first_move), (returns, first_return) = moves, members
-    now, level = np.full(len(wealth), start), np.ones(len(wealth))
+    now, level = np.full(len(wealth), starts[0]), np.ones(len(wealth))
+    if len(starts) > 1:
+        for path in range(len(wealth)):
+            now[path] = starts[below(random, len(starts))]
     done = 0
     for column, checkpoint in enumerate(checkpoints):
         for _ in range(checkpoint - done):

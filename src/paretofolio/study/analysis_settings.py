@@ -121,6 +121,9 @@ class Projection(Settings):
     years: int = Field(10, ge=1, le=100)
     paths: int = Field(10_000, ge=10, le=1_000_000)
     states: int = Field(10, ge=1, le=1000)
+    first_state: Literal["stationary", "last", "random"] = "stationary"
+    """Where the chain starts. With the state of the last or of a random return, the last days of
+    the history can trap it."""
     block: Count = 21
     """Periods in a block of the bootstrap."""
     thresholds: tuple[float, ...] = (1, 2, 3, 5, 10)

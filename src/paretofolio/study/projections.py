@@ -31,7 +31,7 @@ def project_portfolios(results: Results, settings: Projection) -> dict[str, pd.D
             for draw in settings.draws if representative else settings.draws[:1]:
                 # One seed for all, so that two portfolios differ by little but their returns.
                 chain = settings.paths, settings.seed, settings.states, settings.block
-                wealth = project(history, draw, checkpoints, *chain)
+                wealth = project(history, draw, checkpoints, *chain, settings.first_state)
                 keys = {"portfolio": name, "seed": seed, "representative": representative}
                 chances += [
                     [*keys.values(), draw, year, *event]

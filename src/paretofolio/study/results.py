@@ -34,7 +34,10 @@ class Results:
         """The settings that the results were made with."""
         if not (path := self.folder / "study.json").is_file():
             raise InputError(f"{self.name} has no results in {self.root}. Run the workflow first.")
-        return study_from(read_json(path), path)
+        stored = read_json(path)
+        if isinstance(projection := stored.get("projection"), dict):
+            projection.setdefault("first_state", "last")  # The only start before it was a setting.
+        return study_from(stored, path)
 
     @cached_property
     def layout(self) -> Layout:
