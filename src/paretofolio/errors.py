@@ -1,6 +1,10 @@
-"""Errors whose message is meant for the user, and is shown without a traceback."""
+"""Errors and warnings whose message is meant for the user, and is shown without a traceback."""
 
-from collections.abc import Iterable
+import sys
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 
 
@@ -10,6 +14,35 @@ class InputError(ValueError):
 
 class SolverError(RuntimeError):
     """An exact solver gave no usable answer."""
+
+
+class InputWarning(UserWarning):
+    """An input can be used, but is probably not what was meant."""
+
+
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+
+
+def warn(text: str) -> None:
+    """Warn at the user's own line of code, unless :func:`collected_warnings` is listening."""
+    if (texts := _collected.get()) is not None:
+        texts += [text] * (text not in texts)
+        return
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] == "paretofolio":
+        level, frame = level + 1, frame.f_back
+    warnings.warn(text, InputWarning, stacklevel=level)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather what :func:`warn` is told, each text once, for a summary or a page."""
+    texts: list[str] = []
+    token = _collected.set(texts)
+    try:
+        yield texts
+    finally:
+        _collected.reset(token)
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:

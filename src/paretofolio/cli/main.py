@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from paretofolio.cli import clean, reproduce, run
-from paretofolio.errors import InputError, SolverError
+from paretofolio.errors import InputError, SolverError, collected_warnings
 
 _EXAMPLES = """\
 examples:
@@ -46,7 +46,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # A terminal may lack an asset's letters.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return int(arguments.handler(arguments))
+        with collected_warnings():  # The summary lists them.
+            return int(arguments.handler(arguments))
     except (InputError, SolverError) as fault:
         print(f"paretofolio: {fault}", file=sys.stderr)
         return 2

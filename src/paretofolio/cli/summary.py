@@ -10,6 +10,7 @@ from paretofolio.common.numerals import LEAST_GAP
 from paretofolio.market.notes import count, some
 from paretofolio.present.remarks import remarks
 from paretofolio.problem.front import WEIGHT_PREFIX, read_front
+from paretofolio.study.input_warnings import input_warnings
 from paretofolio.study.results import Results
 
 _MOST_WARNINGS = 8
@@ -30,14 +31,14 @@ def front_file(results: Results) -> Path:
 
 def summary(results: Results, notes: Sequence[str]) -> str:
     name, label = _first(results)
-    problem, facts = results.problem(name), results.data_of(name).provenance
+    problem = results.problem(name)
     front = read_front(front_file(results))
     dates = problem.series.shape[1]
     opening = (
         f"{count(len(front), 'portfolio')} on the front of {', '.join(problem.objectives)}, from "
         f"{count(len(problem.assets), 'asset')}" + f" and {count(dates, 'return')}" * bool(dates)
     )
-    warnings = [step["text"] for step in facts["steps"] if step["level"] == "warning"]
+    warnings = input_warnings(results, name)
     if (more := len(warnings) - _MOST_WARNINGS) > 0:
         warnings[_MOST_WARNINGS:] = [f"The report lists {more} more."]
     blocks = [

@@ -2,7 +2,6 @@
 
 import gc
 import os
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -13,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from paretofolio.errors import InputError, suggest
+from paretofolio.errors import InputError, suggest, warn
 from paretofolio.market.cleaning.anomalies import anomalies
 from paretofolio.market.cleaning.gaps import close_gaps
 from paretofolio.market.cleaning.values import asset_values
@@ -64,7 +63,7 @@ def read_returns(paths: PathLike | Iterable[PathLike], **options: Any) -> pd.Dat
     cleaned = load([Path(path).expanduser() for path in given], make_options(options))
     for note in cleaned.notes:
         if note.level == "warning":
-            warnings.warn(note.text, stacklevel=2)
+            warn(note.text)
     return cleaned.returns
 
 

@@ -14,7 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
-from paretofolio.errors import InputError, SolverError
+from paretofolio.errors import InputError, SolverError, collected_warnings
 
 FAULT = "error: "
 FINISHED = "finished: "
@@ -55,7 +55,8 @@ def run_job(main: Callable[..., None]) -> NoReturn:
         for kind, word in zip(kinds, sys.argv[1:], strict=True)
     ]
     try:
-        main(*arguments)
+        with collected_warnings():  # The page lists them, once.
+            main(*arguments)
     except (InputError, SolverError) as fault:
         sys.exit(f"{FAULT}{fault}")
     except MemoryError:

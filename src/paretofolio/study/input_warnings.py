@@ -1,0 +1,13 @@
+"""All warnings about a problem's inputs, for the summary and the page."""
+
+from paretofolio.errors import collected_warnings
+from paretofolio.study.prepare import prepare
+from paretofolio.study.results import Results
+
+
+def input_warnings(results: Results, problem: str) -> list[str]:
+    """Those of building the problem, as ``optimize`` gives them; then those of reading its data."""
+    with collected_warnings() as built:
+        prepare(results, problem)
+    steps = results.data_of(problem).provenance["steps"]
+    return list(dict.fromkeys(built + [s["text"] for s in steps if s["level"] == "warning"]))
