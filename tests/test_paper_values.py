@@ -13,7 +13,7 @@ from tiny_study import with_data
 
 from paretofolio.analysis import backtest
 from paretofolio.analysis.indicators import hypervolume
-from paretofolio.analysis.picks import pick, risk_at, sharpe_ratios
+from paretofolio.analysis.picks import pick_row, risk_at, sharpe_ratios
 from paretofolio.analysis.projection import project
 from paretofolio.common.tabular import write_table
 from paretofolio.exact.front import exact_front
@@ -93,8 +93,8 @@ def test_lou_the_frontier(lou):
     assert front.values[0].tolist() == printed("0.1906", "0.176433")
     assert [front.values[-1, 0]] == printed("0.811111")
     assert front.weights["NVDA"].iloc[-1] == pytest.approx(1)
-    best = pick(problem, front, "max_sharpe")
-    assert sharpe_ratios(problem, best).tolist() == printed("1.892")
+    best = front.matrix[pick_row(problem, front, "max_sharpe", compounded=True)]
+    assert sharpe_ratios(problem, best, compounded=True).tolist() == printed("1.892")
     assert problem.evaluate([best])[0] == pytest.approx([0.572, 0.302], abs=0.002)
     assert [np.interp(0.242, front.values[:, 1], front.values[:, 0])] == printed("0.448")
     assert risk_at(front, "volatility", [0.367])[0] < 0.242
@@ -102,7 +102,7 @@ def test_lou_the_frontier(lou):
 
 def test_lou_the_uniform_draw_inflates_volatility(lou):
     problem, front = lou
-    history = pick(problem, front, "max_sharpe") @ problem.series
+    history = front.matrix[pick_row(problem, front, "max_sharpe", compounded=True)] @ problem.series
 
     def daily_percent(draw):
         wealth = project(history, draw, np.arange(20, 521), 4000, seed=1)

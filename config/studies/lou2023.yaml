@@ -57,7 +57,12 @@ problems:
     exact: { points: 400 }
 
 portfolios:
-  standard: &best { title: Standard, problem: mean-volatility, algorithm: standard, pick: max_sharpe }
+  standard: &best
+    title: Standard
+    problem: mean-volatility
+    algorithm: standard
+    pick: max_sharpe
+    compounded: true # The author's ratio: the compounded yearly return over the volatility.
   selection: { <<: *best, title: Selection, algorithm: selection }
   full: { <<: *best, title: Full, algorithm: full }
   exact: { <<: *best, title: Exact, algorithm: exact }

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from samples import synthetic_returns
 
-from paretofolio.analysis.picks import pick, risk_at, sharpe_ratios
+from paretofolio.analysis.picks import pick_row, risk_at, sharpe_ratios
+from paretofolio.errors import InputError
 from paretofolio.problem.front import Front
 from paretofolio.problem.model import build_problem
 
@@ -22,8 +23,38 @@ def test_each_pick_matches_a_search_of_the_front():
         "knee": mean - np.interp(variance, variance[[0, -1]], mean[[0, -1]]),
     }
     for rule, merit in merits.items():
-        assert (pick(problem, front, rule) == front.matrix[merit.argmax()]).all(), rule
+        assert pick_row(problem, front, rule) == merit.argmax(), rule
     assert 0 < merits["knee"].argmax() < len(front) - 1
+
+
+def random_front(**options):
+    problem = build_problem(RETURNS, ["mean", "volatility"], **options)
+    return problem, Front.of(problem, np.random.default_rng(0).dirichlet(np.full(5, 0.5), 3000))
+
+
+@pytest.mark.parametrize("rule", ["max_sharpe", "knee"])
+def test_annualizing_moves_no_pick_unless_asked_to(rule):
+    yearly = random_front(annualize=5000)
+    assert pick_row(*yearly, rule) == pick_row(*random_front(), rule)
+    assert pick_row(*yearly, rule, compounded=True) != pick_row(*yearly, rule)
+
+
+def test_a_risk_free_rate_and_targets_match_a_search_of_the_front():
+    problem, front = random_front()
+    mean, volatility = front.values.T
+    rate, cap = mean.mean(), np.median(volatility)
+    best = pick_row(problem, front, "max_sharpe", risk_free=rate)
+    assert best == ((mean - rate) / volatility).argmax() != (mean / volatility).argmax()
+    capped = pick_row(problem, front, "max_mean", at_most={"variance": cap**2})
+    assert capped == np.where(volatility <= cap, mean, -1).argmax()
+    assert pick_row(problem, front, "min_volatility", at_least={"mean": mean[7]}) == 7
+
+
+def test_a_target_out_of_reach_names_the_nearest_value():
+    problem, front = random_front()
+    with pytest.raises(InputError, match=f"the nearest has {front.values[0, 1]:.6g}"):
+        pick_row(problem, front, "max_mean", at_most={"volatility": 1e-5})
+    assert pick_row(problem, front, "max_mean", at_most={"volatility": 1e-5}, nearest=True) == 0
 
 
 def test_a_constant_price_is_not_the_best_sharpe_ratio():

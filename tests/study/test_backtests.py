@@ -4,6 +4,7 @@ import pytest
 from samples import synthetic_returns
 from tiny_study import study_on, with_data
 
+from paretofolio import optimize
 from paretofolio.errors import InputError
 from paretofolio.study.analyses import analyse
 
@@ -15,8 +16,9 @@ STRATEGIES = {
 }
 
 
-def walked(folder, returns=RETURNS, datasets=(), **settings):
+def walked(folder, returns=RETURNS, datasets=(), rate=0.0, **settings):
     problem = {"dataset": "market", "objectives": ["mean", "variance"], "exact": {}}
+    problem["risk_free"] = rate
     section = {"problem": "p", "every": 20, "strategies": STRATEGIES} | settings
     study = study_on(
         returns, folder, datasets=dict(datasets), problems={"p": problem}, walk_forward=section
@@ -65,6 +67,37 @@ def test_each_refit_sees_its_window_and_trades_at_that_close(tmp_path, window):
     row = tables["walk-forward"].set_index("portfolio").loc["safest"]
     assert row["cumulative"] == pytest.approx(shares @ prices.iloc[-1])
     assert row["turnover"] == pytest.approx(traded * 252 / 50)
+
+
+def test_a_strategy_picks_from_the_front_with_the_problems_rate(tmp_path):
+    exact = {"method": "exact", "population": 20}
+    strategies = {
+        "drawdown": {"pick": "min_max_drawdown", "algorithm": exact},
+        "sharpe": {"pick": "max_sharpe", "algorithm": exact},
+        "unreachable": {"pick": "max_mean", "at_most": {"volatility": 0}, "algorithm": exact},
+        "end": {"pick": "min_variance"},
+    }
+    tables = walked(tmp_path, strategies=strategies, every=50, rate=0.0005)
+    chosen, past = weights_of(tables).droplevel(0), RETURNS.iloc[1:51]
+    weights = optimize(past, ["mean", "variance"], population=20).weights.to_numpy()
+    earned = past.to_numpy() @ weights.T
+    wealth = np.vstack([np.ones(len(weights)), (1 + earned).cumprod(axis=0)])
+    rows = {
+        "drawdown": (wealth / np.maximum.accumulate(wealth)).min(axis=0).argmax(),
+        "sharpe": ((earned.mean(axis=0) - 0.0005) / earned.std(axis=0)).argmax(),
+        "unreachable": 0,
+        "end": 0,
+    }
+    for name, row in rows.items():
+        assert chosen.loc[name].tolist() == pytest.approx(weights[row], abs=1e-5), name
+    wealth = tables["walk-forward-wealth"].set_index("date")
+    earned = wealth / wealth.shift(fill_value=1) - 1
+    sharpe = (earned.mean() - 0.0005) / earned.std() * 252**0.5
+    table = tables["walk-forward"].set_index("portfolio")
+    assert table["sharpe"].tolist() == pytest.approx(sharpe.tolist())
+    difference = table["sharpe_difference"]
+    assert difference.tolist() == pytest.approx((sharpe - sharpe["equal-weights"]).tolist())
+    assert difference.between(table["sharpe_difference_low"], table["sharpe_difference_high"]).all()
 
 
 def test_an_index_with_more_dates_is_compounded_over_the_same_periods(tmp_path):

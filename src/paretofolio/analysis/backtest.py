@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from paretofolio.common.arrays import Floats
 
+Choice = TypeVar("Choice")
 METRICS = ("cumulative", "mean", "sharpe", "calmar", "sortino", "max_drawdown")
 
 
@@ -42,11 +43,11 @@ def hold(returns: Floats, weights: Floats, style: Literal["constant", "buy_and_h
 
 def walk_forward_targets(
     returns: pd.DataFrame,
-    choose: Callable[[pd.DataFrame], Floats],
+    choose: Callable[[pd.DataFrame], Choice],
     first: int,
     every: int,
     window: int | None = None,
-) -> dict[int, Floats]:
+) -> dict[int, Choice]:
     """Weights for periods ``first``, ``first + every`` and so on, each from earlier returns only.
 
     ``window`` is how many earlier returns ``choose`` sees; with None it sees them all.

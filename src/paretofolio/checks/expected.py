@@ -9,12 +9,14 @@ from typing import Any
 
 import pandas as pd
 
+from paretofolio.analysis.baselines import BASELINES, EQUAL
 from paretofolio.analysis.indicators import default_reference_point, hypervolume
 from paretofolio.checks.compare import differences
 from paretofolio.checks.verdicts import expected_verdicts, unexpected_verdicts
 from paretofolio.common.files import read_json, write_json
 from paretofolio.common.tabular import read_table, write_table
 from paretofolio.errors import InputError
+from paretofolio.study.backtests import AGAINST_EQUAL
 from paretofolio.study.home import STUDIES
 from paretofolio.study.problem_settings import DEFINITION
 from paretofolio.study.results import Results
@@ -96,6 +98,9 @@ def _digests(results: Results) -> Iterator[Digest]:
         strategies = results.study.walk_forward.strategies
         searched = [n for n, s in strategies.items() if s.algorithm.method not in ("auto", "exact")]
         table = results.table("walk-forward").set_index("portfolio").drop(searched)
+        # Nor what older results lack: skfolio's baselines, and the bootstrap.
+        theirs = set(BASELINES) - {EQUAL, *strategies}
+        table = table.drop(index=theirs, columns=list(AGAINST_EQUAL), errors="ignore")
         problem = settings["problems"][results.study.walk_forward.problem]
         basis = {key: problem.get(key) for key in DEFINITION} | settings["walk_forward"]
         yield Digest(results.table_file("walk-forward"), "backtest", _rows(table.stack()), basis)

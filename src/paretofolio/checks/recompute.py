@@ -8,8 +8,10 @@ from zipfile import BadZipFile
 import numpy as np
 import pandas as pd
 
+from paretofolio.analysis.baselines import EQUAL
 from paretofolio.analysis.picks import risk_at
 from paretofolio.checks.compare import differences
+from paretofolio.common.arrays import Floats
 from paretofolio.common.tabular import read_table
 from paretofolio.errors import InputError
 from paretofolio.market.sources.retrieval import sha256
@@ -18,7 +20,7 @@ from paretofolio.problem.front import WEIGHT_PREFIX, Front, read_front
 from paretofolio.problem.model import Problem
 from paretofolio.study.analyses import ANALYSES, analyse
 from paretofolio.study.analysis_settings import WalkForward
-from paretofolio.study.backtests import walk_forward
+from paretofolio.study.backtests import AGAINST_EQUAL, walk_forward
 from paretofolio.study.prepare import prepare
 from paretofolio.study.results import Results
 from paretofolio.study.scoring import Scoring
@@ -116,7 +118,16 @@ def _traded_again(results: Results, settings: WalkForward) -> dict[str, pd.DataF
     held = results.table("walk-forward-weights")
     weights = held.loc[:, held.columns.str.startswith(WEIGHT_PREFIX)].to_numpy(float)
     dates = pd.to_datetime(held["date"])
-    return walk_forward(results, settings, lambda past: weights[dates == past.index[-1]])
+
+    def stored(past: pd.DataFrame) -> dict[str, Floats]:
+        rows = dates == past.index[-1]
+        return dict(zip(held["portfolio"][rows], weights[rows], strict=True))
+
+    tables = walk_forward(results, settings, stored)
+    if set(held["portfolio"]) == {*settings.strategies, EQUAL}:
+        # Results from before the other baselines have no comparison with equal weights either.
+        tables["walk-forward"] = tables["walk-forward"].drop(columns=list(AGAINST_EQUAL))
+    return tables
 
 
 def _compared(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from paretofolio.analysis.baselines import BASELINES
 from paretofolio.common.arrays import Floats
 from paretofolio.problem.front import Front
 from paretofolio.problem.model import Problem
@@ -34,7 +35,7 @@ def titles(results: Results, strategies: bool = False) -> dict[str, str]:
         forward.strategies if strategies and forward else results.study.portfolios
     )
     named = {name: each.title or name for name, each in own.items()}
-    return {"index": "Index", "equal-weights": "Equal weights"} | named
+    return {"index": "Index"} | BASELINES | named
 
 
 def representative(results: Results, name: str) -> Floats:
@@ -61,7 +62,7 @@ def weights(results: Results, names: Iterable[str]) -> pd.DataFrame:
 
 def performance(table: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
     """A backtest's summary under headings for a reader."""
-    shown = table.assign(portfolio=table["portfolio"].map(names))
+    shown = table.filter(["portfolio", *METRICS]).assign(portfolio=table["portfolio"].map(names))
     return shown.rename(columns=METRICS | {"portfolio": "Portfolio"})
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, FiniteFloat, field_validator, model_validator
 
 from paretofolio.common.validation import Day, Settings
 from paretofolio.errors import suggest
@@ -14,7 +14,22 @@ from paretofolio.study.problem_settings import Count, Name
 DIRECT_PICKS = ("equal_weights", "lagrangian", "average_mean")
 
 
-class Portfolio(Settings):
+class Choice(Settings):
+    """How one portfolio is chosen from a front."""
+
+    pick: str | None = None
+    at_most: dict[str, FiniteFloat] = Field(default_factory=dict)
+    """Pick only among the front's portfolios that meet these targets, each per period."""
+    at_least: dict[str, FiniteFloat] = Field(default_factory=dict)
+    compounded: bool = False
+    """If the problem annualizes: the Sharpe ratio and the knee use its compounded mean."""
+
+    @property
+    def has_targets(self) -> bool:
+        return bool(self.at_most or self.at_least)
+
+
+class Portfolio(Choice):
     """One portfolio from each run of an algorithm, or one that needs no run."""
 
     problem: Name
@@ -35,6 +50,8 @@ class Portfolio(Settings):
             raise ValueError("give exactly one of pick and published.")
         if self.pick and self.pick not in (picks := (*FRONT_PICKS, *DIRECT_PICKS)):
             raise ValueError(f"{self.pick!r} is not a pick. {suggest(self.pick, picks)}")
+        if self.has_targets and not self.from_front:
+            raise ValueError("at_most and at_least need a pick from a front, such as max_mean.")
         return self
 
     @property
@@ -49,7 +66,7 @@ class Ratios(Settings):
     index: Name | None = None
     """A data set of one asset, shown as the row `index`."""
     risk_free: float = Field(0.0, gt=-1, lt=1)
-    """A yearly rate."""
+    """A yearly rate. Zero stands for the problem's rate."""
     ddof: Literal[0, 1] = 1
     """Standard deviations divide by the number of returns less this."""
     sortino: Literal["downside", "clipped"] = "downside"
@@ -81,7 +98,7 @@ class Backtest(Ratios):
         return self
 
 
-class Strategy(Settings):
+class Strategy(Choice):
     pick: str
     title: str | None = None
     algorithm: SearchSettings = SearchSettings()
@@ -95,7 +112,7 @@ class Strategy(Settings):
 
 
 class WalkForward(Ratios):
-    """Refit as time passes, beside equal weights. Without `start`, it begins halfway."""
+    """Refit as time passes, beside the baselines. Without `start`, it begins halfway."""
 
     problem: Name
     strategies: dict[Name, Strategy] = Field(min_length=1)

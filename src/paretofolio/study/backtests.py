@@ -1,25 +1,36 @@
 """A study's backtests: its portfolios held through a window, and strategies refitted over time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from paretofolio.analysis import backtest
-from paretofolio.analysis.picks import pick
+from paretofolio.analysis.baselines import EQUAL, baseline_weights
+from paretofolio.analysis.bootstrap import sharpe_difference_interval
 from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError
 from paretofolio.market.sources.store import StoredData
-from paretofolio.problem.front import WEIGHT_PREFIX, Front
+from paretofolio.problem.front import WEIGHT_PREFIX
 from paretofolio.problem.model import Problem
-from paretofolio.search.settings import SearchSettings
-from paretofolio.solve import EXACT_SECONDS, chosen_method, solve
+from paretofolio.solve import chosen_method, solve
 from paretofolio.study.analysis_settings import Backtest, Ratios, Strategy, WalkForward
-from paretofolio.study.portfolios import stored_weights
+from paretofolio.study.portfolios import picked, stored_weights
 from paretofolio.study.prepare import problem_on
 from paretofolio.study.results import Results
+
+Section = TypeVar("Section", bound=Ratios)
+# The walk-forward's Sharpe ratio less that of equal weights, and its 95% interval.
+AGAINST_EQUAL = ("sharpe_difference", "sharpe_difference_low", "sharpe_difference_high")
+
+
+def with_risk_free(results: Results, settings: Section, problem: str) -> Section:
+    """A section that states no yearly rate of its own takes the problem's."""
+    rate = results.study.problems[problem].risk_free * results.data_of(problem).periods_per_year
+    return settings.model_copy(update={"risk_free": settings.risk_free or rate})
 
 
 def _performance(returns: Floats, settings: Ratios, periods: float) -> dict[str, float]:
@@ -55,7 +66,8 @@ def hold_portfolios(results: Results, settings: Backtest) -> dict[str, pd.DataFr
     problems = {results.study.portfolios[name].problem for name in settings.portfolios}
     if len({results.study.problems[problem].dataset for problem in problems}) > 1:
         raise InputError("backtest.portfolios must all come from one data set. Remove the others.")
-    data = results.data_of(problems.pop())
+    problem = results.study.portfolios[settings.portfolios[0]].problem
+    data, settings = results.data_of(problem), with_risk_free(results, settings, problem)
     window = data.window(settings.start, settings.end)
     summarise = partial(_performance, settings=settings, periods=data.periods_per_year)
     shown, by_seed = {}, []
@@ -76,26 +88,42 @@ def hold_portfolios(results: Results, settings: Backtest) -> dict[str, pd.DataFr
     }
 
 
-def _refit(problem: Problem, strategies: list[Strategy]) -> Floats:
-    """A row of weights for each strategy, and last the equal ones. Fronts are shared."""
-    fronts: dict[SearchSettings, Front] = {}
-    rows = []
-    for strategy in strategies:
-        algorithm = strategy.algorithm
-        exact = chosen_method(problem, algorithm.method) == "exact"
-        if exact and strategy.pick.startswith("min_") and strategy.pick != "min_holdings":
-            from paretofolio.exact.front import minimum_risk
+def _refit(
+    problem: Problem, strategies: Mapping[str, Strategy], risk_free: float
+) -> dict[str, Floats]:
+    """Each strategy's weights. Those with the same algorithm share a front."""
+    ends = {"max_mean" if name == "mean" else f"min_{name}" for name in problem.objectives}
+    ends.discard("min_holdings")  # An exact front of few points tries few numbers of holdings.
+    fronts = {}
+    for algorithm in dict.fromkeys(each.algorithm for each in strategies.values()):
+        users = [each for each in strategies.values() if each.algorithm == algorithm]
+        # An exact front has the same ends however many points lie between them.
+        enough = chosen_method(problem, algorithm.method) == "exact" and all(
+            each.pick in ends and not each.has_targets for each in users
+        )
+        search = replace(algorithm, population=2) if enough else algorithm
+        fronts[algorithm] = solve(problem, search, seed=1)
+    return {
+        name: picked(problem, fronts[each.algorithm], each, risk_free, nearest=True)
+        for name, each in strategies.items()
+    }
 
-            rows.append(minimum_risk(problem, strategy.pick[4:], EXACT_SECONDS))
-            continue
-        if algorithm not in fronts:
-            fronts[algorithm] = solve(problem, algorithm, seed=1)
-        rows.append(pick(problem, fronts[algorithm], strategy.pick))
-    return np.array([*rows, np.full(len(problem.assets), 1 / len(problem.assets))])
+
+def _against_equal(
+    tracks: Mapping[str, backtest.Track], settings: Ratios, periods: float
+) -> dict[str, Floats]:
+    rate, equal, rows = settings.risk_free / periods, tracks[EQUAL].returns, []
+    for track in tracks.values():
+        own, rival = (_performance(r, settings, periods)["sharpe"] for r in (track.returns, equal))
+        low, high = sharpe_difference_interval(track.returns - rate, equal - rate)
+        rows.append([own - rival, low * periods**0.5, high * periods**0.5])
+    return dict(zip(AGAINST_EQUAL, np.transpose(rows), strict=True))
 
 
 def walk_forward(
-    results: Results, settings: WalkForward, choose: Callable[[pd.DataFrame], Floats] | None = None
+    results: Results,
+    settings: WalkForward,
+    choose: Callable[[pd.DataFrame], dict[str, Floats]] | None = None,
 ) -> dict[str, pd.DataFrame]:
     """``choose`` takes the place of the refits, so that stored weights can be traded again."""
     problem, data = results.study.problems[settings.problem], results.data_of(settings.problem)
@@ -107,21 +135,23 @@ def walk_forward(
             f"walk_forward has {first} returns to fit on and {len(returns) - first} to test on, "
             "and needs two of each. Move its start, or remove it."
         )
-    strategies = list(settings.strategies.values())
+    settings = with_risk_free(results, settings, settings.problem)
+
+    def refit(past: pd.DataFrame) -> dict[str, Floats]:
+        own = _refit(problem_on(past, problem, periods), settings.strategies, problem.risk_free)
+        # A strategy that has a baseline's name keeps it.
+        return own | baseline_weights(past.to_numpy()) | own
+
     chosen = backtest.walk_forward_targets(
-        returns,
-        choose or (lambda past: _refit(problem_on(past, problem, periods), strategies)),
-        first,
-        settings.every,
-        settings.window,
+        returns, choose or refit, first, settings.every, settings.window
     )
     tested = returns.iloc[first:]
     tracks: dict[str, backtest.Track] = {}
     held: list[list[Any]] = []
-    for row, name in enumerate([*settings.strategies, "equal-weights"]):
-        targets = {period - first: weights[row] for period, weights in chosen.items()}
+    for name in chosen[first]:
+        targets = {period - first: weights[name] for period, weights in chosen.items()}
         tracks[name] = backtest.simulate(tested.to_numpy(), targets, settings.cost)
-        held += [[name, returns.index[period - 1], *chosen[period][row]] for period in chosen]
+        held += [[name, returns.index[period - 1], *chosen[period][name]] for period in chosen]
     for name, earned in _index_returns(results, settings, data, tested.index).items():
         tracks[name] = backtest.Track(earned, 0.0)
     summary = pd.DataFrame(
@@ -129,7 +159,7 @@ def walk_forward(
         | _performance(track.returns, settings, periods)
         | {"turnover": track.turnover * periods / len(tested)}
         for name, track in tracks.items()
-    )
+    ).assign(**_against_equal(tracks, settings, periods))
     columns = ["portfolio", "date", *(WEIGHT_PREFIX + asset for asset in returns)]
     return {
         "walk-forward": summary,

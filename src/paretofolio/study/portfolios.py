@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from paretofolio.analysis.picks import measured, pick, sharpe_ratios
+from paretofolio.analysis.picks import measured, pick_row, sharpe_ratios
 from paretofolio.common.arrays import Floats
-from paretofolio.problem.front import WEIGHT_PREFIX
+from paretofolio.problem.front import WEIGHT_PREFIX, Front
 from paretofolio.problem.model import Problem
-from paretofolio.study.analysis_settings import Portfolio, RandomPortfolios
+from paretofolio.study.analysis_settings import Choice, Portfolio, RandomPortfolios
 from paretofolio.study.results import Results
 
 _SHOWN = ("mean", "variance", "volatility", "holdings")
@@ -21,6 +21,7 @@ def choose_portfolios(results: Results, wanted: dict[str, Portfolio]) -> dict[st
     rows = []
     for name, settings in wanted.items():
         problem = results.problem(settings.problem)
+        risk_free = results.study.problems[settings.problem].risk_free
         by_seed = _weights_by_seed(results, problem, settings)
         if settings.run == "highest_mean" or set(by_seed) <= {0}:
             chosen = max(by_seed, key=lambda seed: problem.mean @ by_seed[seed], default=0)
@@ -29,9 +30,18 @@ def choose_portfolios(results: Results, wanted: dict[str, Portfolio]) -> dict[st
         for seed, weights in by_seed.items():
             row = {"portfolio": name, "seed": seed, "representative": seed == chosen}
             row |= zip(_SHOWN, measured(problem, weights, *_SHOWN)[0], strict=True)
-            row["sharpe"] = sharpe_ratios(problem, weights)[0]
+            row["sharpe"] = sharpe_ratios(problem, weights, risk_free, settings.compounded)[0]
             rows.append(row | dict(zip(_columns(problem), weights, strict=True)))
     return {"portfolios": pd.DataFrame(rows)}
+
+
+def picked(
+    problem: Problem, front: Front, choice: Choice, risk_free: float, nearest: bool = False
+) -> Floats:
+    options = choice.model_dump(include={"at_most", "at_least", "compounded"})
+    rule = str(choice.pick)
+    row = pick_row(problem, front, rule, risk_free=risk_free, nearest=nearest, **options)
+    return np.asarray(front.matrix[row])
 
 
 def _columns(problem: Problem) -> list[str]:
@@ -45,14 +55,15 @@ def _weights_by_seed(results: Results, problem: Problem, settings: Portfolio) ->
         if not set(given.index) <= set(problem.assets):  # Stand-in data have other assets.
             return {}
         return {0: given.reindex(problem.assets, fill_value=0).to_numpy() / given.sum()}
-    rule = str(settings.pick)
     if not settings.from_front:
-        return {0: _direct(problem, rule)}
-    if settings.algorithm not in results.study.problems[settings.problem].algorithms:
-        return {0: pick(problem, results.exact(settings.problem), rule)}
+        return {0: _direct(problem, str(settings.pick))}
+    name, label = settings.problem, settings.algorithm
+    stated = results.study.problems[name]
+    if label not in stated.algorithms:
+        return {0: picked(problem, results.exact(name), settings, stated.risk_free)}
     return {
-        seed: pick(problem, results.front(settings.problem, settings.algorithm, seed), rule)
-        for seed in results.seeds(settings.problem, settings.algorithm)
+        seed: picked(problem, results.front(name, label, seed), settings, stated.risk_free)
+        for seed in results.seeds(name, label)
     }
 
 

@@ -35,8 +35,12 @@ class Results:
         if not (path := self.folder / "study.json").is_file():
             raise InputError(f"{self.name} has no results in {self.root}. Run the workflow first.")
         stored = read_json(path)
+        # Stored settings spell out every key, so these are older than the key, and meant this.
         if isinstance(projection := stored.get("projection"), dict):
-            projection.setdefault("first_state", "last")  # The only start before it was a setting.
+            projection.setdefault("first_state", "last")
+        for portfolio in stored.get("portfolios", {}).values():
+            problem = stored["problems"].get(portfolio["problem"], {})
+            portfolio.setdefault("compounded", problem.get("annualize", False))
         return study_from(stored, path)
 
     @cached_property

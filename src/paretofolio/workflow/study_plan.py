@@ -40,7 +40,8 @@ class StudyPlan:
         return f'["{self.layout.reading}",{self.layout.first.model_dump_json()}]'
 
     def section(self, name: str) -> str:
-        return self.study.model_dump_json(include={name})
+        rates = {key: each.risk_free for key, each in self.study.problems.items() if each.risk_free}
+        return self.study.model_dump_json(include={name}) + json.dumps(rates) * bool(rates)
 
     def definition(self, problem: str) -> str:
         return self.study.problems[problem].model_dump_json(include=DEFINITION)
