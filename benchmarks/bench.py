@@ -17,7 +17,7 @@ from paretofolio.market.sources.store import StoredData, store
 from paretofolio.problem.front import Front
 from paretofolio.problem.model import Problem
 from paretofolio.search.settings import SearchSettings
-from paretofolio.solve import solve
+from paretofolio.solving.methods import solve
 from paretofolio.study.home import MANIFEST, STUDIES
 from paretofolio.study.prepare import problem_on
 from paretofolio.study.problem_settings import ProblemSettings

@@ -18,7 +18,7 @@ from paretofolio.analysis.statistics import holm, rank_test
 from paretofolio.common.arrays import Floats
 from paretofolio.problem.model import Problem
 from paretofolio.search.settings import CLASSIC, SearchSettings
-from paretofolio.solve import solve
+from paretofolio.solving.methods import solve
 
 SIGNIFICANCE = 0.01
 _BUDGETS = ("the paper's", "equal time")

@@ -19,13 +19,13 @@ from benchmarks.bench import PAPER_2009, Bench, Row, fresh_python, load_kernels,
 from benchmarks.shortfall import random_portfolios
 from benchmarks.startup import stored_problem
 from paretofolio.common.arrays import Floats
+from paretofolio.kernels.coarse import list_suspects
+from paretofolio.kernels.holdings import empty_aligned, list_held
 from paretofolio.kernels.lanes import FINE_BLOCK, sum_fine_block
-from paretofolio.problem.coarse import list_suspects
-from paretofolio.problem.holdings import empty_aligned, list_held
+from paretofolio.kernels.screening import Screen, workspace_for
 from paretofolio.problem.model import Problem
-from paretofolio.problem.screening import Screen, workspace_for
 from paretofolio.search.settings import SearchSettings
-from paretofolio.solve import solve
+from paretofolio.solving.methods import solve
 
 _EVALUATIONS_PER_REPEAT = 60
 _LOOP_PHASES = {
@@ -64,7 +64,10 @@ def _screen_others(screen: Screen, weights: Floats, quantiles: Floats) -> int:
 
 def shortfall_phases(bench: Bench) -> dict[str, float]:
     problem = bench.problem(PAPER_2009, "es-k10")
-    weights, screen = random_portfolios(len(problem.assets)), problem._screen
+    weights, screen = (
+        random_portfolios(len(problem.assets)),
+        Screen.of(problem.series, problem.alpha),
+    )
     risks = "variance", "expected_shortfall"
     steps = [partial(replace(problem, objectives=("mean", r)).evaluate, weights) for r in risks]
     steps += [partial(_sum_likely, screen.likely, weights, n) for n in (0, screen.likely.shape[1])]

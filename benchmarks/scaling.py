@@ -9,8 +9,9 @@ import numpy as np
 
 from benchmarks.bench import Bench, Row, run_in_turn
 from paretofolio import Constraints
-from paretofolio.problem.model import Problem, build_problem
+from paretofolio.problem.model import Problem
 from paretofolio.search.settings import SearchSettings
+from paretofolio.solving.build import build_problem
 
 POPULATION, ASSETS, SCENARIOS, TARGET = 500, 100, 1000, 15
 GENERATIONS = {"nsga2": 50, "pesa": 50, "spea2": 50, "memetic": 10}

@@ -8,10 +8,10 @@ from paretofolio.common.validation import validated
 from paretofolio.errors import InputError
 from paretofolio.problem.constraints import Constraints
 from paretofolio.problem.front import Front
-from paretofolio.problem.model import build_problem
 from paretofolio.search.custom import Budget, run_custom
 from paretofolio.search.settings import SearchSettings
-from paretofolio.solve import solve
+from paretofolio.solving.build import build_problem
+from paretofolio.solving.methods import solve
 
 
 def optimize(

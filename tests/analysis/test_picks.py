@@ -5,7 +5,7 @@ from samples import synthetic_returns
 from paretofolio.analysis.picks import pick_row, risk_at, sharpe_ratios
 from paretofolio.errors import InputError
 from paretofolio.problem.front import Front
-from paretofolio.problem.model import build_problem
+from paretofolio.solving.build import build_problem
 
 RETURNS = synthetic_returns(5, 100)
 

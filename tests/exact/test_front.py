@@ -10,8 +10,8 @@ from samples import synthetic_returns
 from paretofolio import Constraints, InputError
 from paretofolio.exact.front import exact_front, minimum_risk
 from paretofolio.exact.support import why_not_exact
-from paretofolio.problem.model import build_problem
-from paretofolio.problem.objectives import CONVEX
+from paretofolio.measures.catalogue import CONVEX
+from paretofolio.solving.build import build_problem
 
 SHORTFALL = "expected_shortfall"
 RISKS = ["variance", SHORTFALL, "semivariance", "max_drawdown"]

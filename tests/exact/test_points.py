@@ -14,7 +14,7 @@ from paretofolio import Constraints, InputError, read_orlib
 from paretofolio.errors import SolverError
 from paretofolio.exact import branching, integer, nodes, solvers
 from paretofolio.exact.points import Points, assemble, solve_between, solve_ends, solve_targets
-from paretofolio.problem.model import build_problem
+from paretofolio.solving.build import build_problem
 
 SHORTFALL = "expected_shortfall"
 

@@ -7,7 +7,7 @@ from samples import synthetic_returns
 from paretofolio import Front, InputError
 from paretofolio.problem.dominance import front_ranks, lexical_order, non_dominated
 from paretofolio.problem.front import read_front
-from paretofolio.problem.model import build_problem
+from paretofolio.solving.build import build_problem
 
 
 @pytest.mark.parametrize("seed", range(120))

@@ -3,9 +3,10 @@ import pytest
 import twins
 from samples import synthetic_returns
 
-from paretofolio.problem.model import Problem, build_problem
-from paretofolio.problem.objectives import OBJECTIVES
-from paretofolio.problem.tail import kth_smallest
+from paretofolio.kernels.tail import kth_smallest
+from paretofolio.measures.catalogue import OBJECTIVES
+from paretofolio.problem.model import Problem
+from paretofolio.solving.build import build_problem
 
 
 @pytest.mark.parametrize("alpha", [0.001, 0.05, 0.07, 0.1, 0.125, 0.5, 0.999, 1])

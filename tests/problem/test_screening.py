@@ -5,10 +5,10 @@ import pytest
 import twins
 from samples import synthetic_returns
 
-from paretofolio.problem.coarse import coarsen, list_suspects
-from paretofolio.problem.holdings import list_held
-from paretofolio.problem.model import build_problem
-from paretofolio.problem.screening import Screen, tail_risks, workspace_for
+from paretofolio.kernels.coarse import coarsen, list_suspects
+from paretofolio.kernels.holdings import list_held
+from paretofolio.kernels.screening import Screen, tail_risks, workspace_for
+from paretofolio.solving.build import build_problem
 
 RISKS = ["expected_shortfall", "value_at_risk"]
 MARKETS = ["one factor", "independent", "hedged", "tied", "cash", "wild", "tiny", "all gains"]
@@ -49,7 +49,7 @@ def holdings(weights):
 def test_screened_tails_match_a_plain_sort(kind, alpha):
     returns, weights = market(kind), portfolios()
     problem = build_problem(returns, RISKS, alpha)
-    assert len(problem._screen.others) > len(returns) / 2
+    assert len(Screen.of(problem.series, problem.alpha).others) > len(returns) / 2
     for row, values in zip(weights, problem.evaluate(weights), strict=True):
         with np.errstate(all="ignore"):  # The twin also compounds the geared returns.
             expected = twins.objectives(returns, row, alpha)

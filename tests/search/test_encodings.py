@@ -11,7 +11,6 @@ from paretofolio.search.encodings.bits import BitString, Rates
 from paretofolio.search.encodings.flat import FlatGaussian
 from paretofolio.search.encodings.real import SimulatedBinary
 from paretofolio.search.encodings.repair import decoder
-from paretofolio.search.encodings.supports import Bounds
 from paretofolio.search.encodings.three_arrays import ThreeArrays
 from paretofolio.search.loop import Survivors
 
@@ -19,7 +18,7 @@ FIRST_WITH_SECOND = np.tile([0, 1], (4000, 1))
 
 
 def arrays(constraints, assets, rates=(1.0, 1.0, 1.0, 0.1, False)):
-    return ThreeArrays(Bounds.of(resolve(constraints, assets)), Rates(*rates))
+    return ThreeArrays(resolve(constraints, assets), Rates(*rates))
 
 
 def children(encoding, *parents, archive=None, generation=0):
@@ -51,7 +50,7 @@ def test_every_operator_keeps_every_constraint(seed):
     constraints = feasible_constraints(assets, rng)
     encoding = arrays(constraints, assets, (0.8, 0.9, 0.9, 0.5, bool(seed % 2)))
     genes = encoding.sample(12, state)
-    classes, slots = len(encoding.bounds.class_lower), encoding.bounds.most
+    classes, slots = len(encoding.limits.class_lower), encoding.limits.most
     genes[:3, :classes] = genes[2:5, classes + slots :] = 0
     portfolios = [encoding.decode(genes)]
     for _ in range(6):

@@ -12,13 +12,13 @@ from scipy.optimize import LinearConstraint, minimize
 from paretofolio import Constraints, optimize
 from paretofolio.analysis.indicators import hypervolume, multiplicative_epsilon
 from paretofolio.exact.front import exact_front
-from paretofolio.problem.model import build_problem
-from paretofolio.problem.objectives import OBJECTIVES
-from paretofolio.search.encodings.supports import Bounds
+from paretofolio.measures.catalogue import OBJECTIVES
+from paretofolio.measures.gradients import Reading, assess
+from paretofolio.measures.switch import market_of
 from paretofolio.search.memetic import run_memetic
 from paretofolio.search.memetic.archive import thin
 from paretofolio.search.memetic.quadratic import Programme, minimise
-from paretofolio.search.memetic.slopes import Market, Reading, assess
+from paretofolio.solving.build import build_problem
 
 ALPHA = 0.1
 SHORTFALL = "expected_shortfall"
@@ -154,7 +154,8 @@ def test_the_observer_sees_annualised_ends_that_never_get_worse():
 
 @pytest.mark.parametrize("objective", OBJECTIVES[:-1])
 def test_slopes_match_finite_differences(objective):
-    market = Market.of(build_problem(RETURNS, [objective, "holdings"], ALPHA))
+    problem = build_problem(RETURNS, [objective, "holdings"], ALPHA)
+    market = market_of(problem, problem.measures)
     reading, held = Reading.blank(market), np.array([0, 2, 3, 5, 6, 9])
     amounts = np.random.default_rng(1).dirichlet(np.ones(6))
     assess(market, held, amounts, 6, 0.0, reading)
@@ -181,7 +182,7 @@ def test_the_quadratic_programme_matches_scipy(seed):
 
     rows = [LinearConstraint(np.ones(6), 1, 1), LinearConstraint(limits.membership, 0.2, 0.45)]
     best = minimize(change, start, bounds=[(0.05, 0.3)] * 6, constraints=rows, tol=1e-12)
-    bounds, amounts = Bounds.of(limits), start.copy()
+    bounds, amounts = limits, start.copy()
     programme = Programme.blank(bounds)
     programme.hessian[:], programme.gradient[:] = root.T @ root, gradient
     gain = minimise(bounds, held, amounts, 6, programme, 1e-14)

@@ -12,8 +12,9 @@ from numba.core.dispatcher import Dispatcher
 from samples import synthetic_returns
 
 from paretofolio import Constraints
-from paretofolio.problem.model import Problem, build_problem
+from paretofolio.problem.model import Problem
 from paretofolio.search.settings import CLASSIC, PEERS, SearchSettings
+from paretofolio.solving.build import build_problem
 from paretofolio.study.home import STUDIES
 from paretofolio.study.runs import run
 from paretofolio.study.settings import load_study

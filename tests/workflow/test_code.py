@@ -9,7 +9,7 @@ import pytest
 from samples import synthetic_returns
 
 from paretofolio.common.fingerprint import PACKAGE
-from paretofolio.problem.model import build_problem
+from paretofolio.solving.build import build_problem
 from paretofolio.study.home import HOME
 from paretofolio.workflow.code import files_run_by
 

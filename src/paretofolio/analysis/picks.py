@@ -9,9 +9,9 @@ import numpy as np
 
 from paretofolio.common.arrays import Flags, Floats
 from paretofolio.errors import InputError, suggest
+from paretofolio.measures.catalogue import FRONT_PICKS
 from paretofolio.problem.front import Front
 from paretofolio.problem.model import Problem
-from paretofolio.problem.objectives import FRONT_PICKS
 
 Targets = Mapping[str, float]
 _ROUNDING = 1e-9  # The share by which a target may be missed.

@@ -19,7 +19,8 @@ from paretofolio.market.classes import read_classes
 from paretofolio.market.notes import Note
 from paretofolio.market.returns import load, periods_per_year
 from paretofolio.problem.constraints import SMALLEST_HOLDING, Constraints
-from paretofolio.problem.model import Problem, build_problem, check_objectives
+from paretofolio.problem.model import Problem
+from paretofolio.solving.build import build_problem, check_objectives
 
 _LIMITS = ("holdings", "max_holdings", "min_weight", "max_weight", "class_min", "class_max")
 _RETURNS_FOR_WALK_FORWARD = 40

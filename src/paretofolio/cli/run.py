@@ -12,7 +12,7 @@ from paretofolio.cli.flags import (
     add_cores,
     positive,
 )
-from paretofolio.problem.objectives import OBJECTIVES
+from paretofolio.measures.catalogue import OBJECTIVES
 
 _USAGE = """\
 paretofolio run PRICES... --out DIR [options]

@@ -8,9 +8,10 @@ import numpy as np
 from scipy.linalg import lapack
 
 from paretofolio.common.arrays import Floats
-from paretofolio.exact.costs import Mean, Variance
 from paretofolio.exact.region import Region
 from paretofolio.exact.task import Solution, Task
+from paretofolio.measures.linear import LinearCost
+from paretofolio.measures.variance import VarianceCost
 
 _GUESSES = 25
 _BOLD_GUESSES = 5
@@ -18,7 +19,9 @@ _TOLERANCE = 1e-10
 
 
 def applies(task: Task) -> bool:
-    return isinstance(task.goal, Variance) and all(isinstance(cap, Mean) for cap in task.caps)
+    return isinstance(task.goal, VarianceCost) and all(
+        isinstance(cap, LinearCost) for cap in task.caps
+    )
 
 
 def linear_rows(task: Task, region: Region) -> tuple[Floats, Floats]:
@@ -32,7 +35,7 @@ def linear_rows(task: Task, region: Region) -> tuple[Floats, Floats]:
 
 def solve_by_guess(task: Task, region: Region, guess: Floats) -> Solution | None:
     """The proven optimum, or None if the constraints that bind at ``guess`` do not lead to it."""
-    assert isinstance(task.goal, Variance)
+    assert isinstance(task.goal, VarianceCost)
     answer = least_square(task.goal.matrix, *linear_rows(task, region), region, guess)
     if answer is None:
         return None

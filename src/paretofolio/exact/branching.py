@@ -10,9 +10,9 @@ import numpy as np
 import pyscipopt
 
 from paretofolio.common.arrays import Floats
-from paretofolio.exact.costs import Squares
 from paretofolio.exact.matrices import Matrices
 from paretofolio.exact.solvers import no_answer
+from paretofolio.measures.cost import Squares
 
 RELATIVE_GAP = 1e-6
 # The search starts from a good cutoff, so these heuristics cost more than they find.

@@ -7,10 +7,10 @@ import numpy as np
 
 from paretofolio.common.arrays import Flags, Floats
 from paretofolio.exact import active_set
-from paretofolio.exact.costs import Mean
 from paretofolio.exact.region import Region
 from paretofolio.exact.solvers import solve_continuous
 from paretofolio.exact.task import Solution, Task
+from paretofolio.measures.linear import LinearCost
 
 # Without its relaxation a point has no useful bound, so that may outlast a very short limit.
 _LEAST_SECONDS = 5.0
@@ -29,11 +29,11 @@ def solve_convex(task: Task, region: Region, hint: Floats) -> Solution | None:
         return quick
     anchor = region.cheapest(-hint)
     for cost in reversed(task.costs):
-        if isinstance(cost, Mean):
+        if isinstance(cost, LinearCost):
             anchor = region.cheapest(cost.prices)
             if cost.value(anchor) > task.caps.get(cost, np.inf) + 1e-9:
                 return None
-    decided = isinstance(task.goal, Mean) or (region.upper > region.lower).sum() <= 1
+    decided = isinstance(task.goal, LinearCost) or (region.upper > region.lower).sum() <= 1
     if decided and task.allows(anchor, 1e-9):
         return Solution(anchor, value := task.goal.value(anchor), value, True)
     task, chosen = task.lasting(_LEAST_SECONDS), region.upper > 0

@@ -2,26 +2,23 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError
-from paretofolio.exact.costs import Cost
 from paretofolio.exact.grid import Grid, Point
 from paretofolio.exact.minimise import any_portfolio, minimise
 from paretofolio.exact.points import assemble, distinct_front, solve_between, solve_ends
 from paretofolio.exact.support import why_not_exact
 from paretofolio.exact.task import Task, cost_of, deadline_in
+from paretofolio.measures.catalogue import CONVEX, NEED_SCENARIOS, OBJECTIVES
+from paretofolio.measures.cost import Cost
+from paretofolio.measures.linear import LinearCost
 from paretofolio.problem.feasibility import find_support
 from paretofolio.problem.front import Front
 from paretofolio.problem.limits import Limits
 from paretofolio.problem.model import Problem
-from paretofolio.problem.objectives import CONVEX, NEED_SCENARIOS
-
-# The first is minimised and the others capped: a square is easier as an objective than as a cap.
-_ORDER = ("variance", "volatility", "semivariance", "expected_shortfall", "max_drawdown", "mean")
 
 
 def exact_front(problem: Problem, points: int, time_limit: float) -> Front:
@@ -34,7 +31,7 @@ def exact_front(problem: Problem, points: int, time_limit: float) -> Front:
         raise InputError(reason)
     if points < 2:
         raise InputError(f"An exact front needs at least 2 points, not {points}.")
-    names = [name for name in _ORDER if name in problem.objectives]
+    names = [name for name in OBJECTIVES if name in problem.objectives and name != "holdings"]
     if len(problem.objectives) == len(names) == 2 and "mean" in names:
         ends = solve_ends(problem, time_limit)
         single = ends.target[1] - ends.target[0] < 1e-12
@@ -42,7 +39,9 @@ def exact_front(problem: Problem, points: int, time_limit: float) -> Front:
         return assemble(problem, [ends, solve_between(problem, ends, positions, time_limit)])
     if "variance" in names and "volatility" in names:
         names.remove("volatility")
+    # The first is minimised and the others capped: a square is easier as a goal than as a cap.
     costs = [cost_of(problem, name) for name in names]
+    costs.sort(key=lambda cost: (not cost.quadratic, isinstance(cost, LinearCost)))
     if "holdings" in problem.objectives:
         found = _by_holdings(problem, costs, points, time_limit)
     else:
@@ -82,9 +81,9 @@ def _by_holdings(
 
 def _at_most(problem: Problem, count: int) -> Limits | None:
     """The problem's limits with this many holdings at most; None if they cannot be met."""
-    limits = replace(problem.limits, most=count)
+    limits = problem.limits._replace(most=count)
     classes = [str(index) for index in range(len(limits.class_lower))]
     try:
-        return replace(limits, witness=find_support(limits, problem.assets, classes))
+        return limits._replace(witness=find_support(limits, problem.assets, classes))
     except InputError:
         return None

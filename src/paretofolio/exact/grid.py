@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from paretofolio.common.arrays import Floats
-from paretofolio.exact.costs import Cost
 from paretofolio.exact.minimise import any_portfolio, minimise, minimise_in_turn
 from paretofolio.exact.task import Task, deadline_in
+from paretofolio.measures.cost import Cost
 from paretofolio.problem.limits import Limits
 
 _NO_RANGE = 1e-6

@@ -15,11 +15,11 @@ from paretofolio.errors import SolverError
 from paretofolio.exact import active_set
 from paretofolio.exact.branching import RELATIVE_GAP, solve_integer
 from paretofolio.exact.convex import solve_convex
-from paretofolio.exact.costs import Mean
 from paretofolio.exact.nodes import LinearRelaxation, Relaxation, VarianceRelaxation
 from paretofolio.exact.region import Region
 from paretofolio.exact.task import Solution, Task
 from paretofolio.exact.tree import Tree
+from paretofolio.measures.linear import LinearCost
 from paretofolio.problem.limits import Limits
 
 # A support costs a linear system for variance, and otherwise a call to a solver.
@@ -31,11 +31,11 @@ _ROUNDING_SECONDS = 1.0
 
 def choose_holdings(task: Task, limits: Limits, best: Solution, relaxed: Solution) -> Solution:
     """Improve on ``best``, given the solved convex relaxation."""
-    if _only_mean(task):  # This is quick, and every other point of a front rests on it.
+    if _only_linear(task):  # This is quick, and every other point of a front rests on it.
         task = task.lasting(_ROUNDING_SECONDS)
     assets = np.flatnonzero(limits.holdable)
     counts = range(limits.fewest, min(limits.most, len(assets)) + 1)
-    quick = active_set.applies(task) or _only_mean(task)
+    quick = active_set.applies(task) or _only_linear(task)
     if (
         sum(math.comb(len(assets), k) for k in counts)
         > FEW_SUPPORTS["variance" if quick else "other"]
@@ -66,13 +66,13 @@ def _search(task: Task, limits: Limits, best: Solution, relaxed: Solution) -> So
 def _node_relaxation(task: Task, limits: Limits, root: Floats) -> Relaxation | None:
     if active_set.applies(task):
         return VarianceRelaxation(task, limits, root)
-    if any(cost.quadratic for cost in task.costs) or _only_mean(task):
+    if any(cost.quadratic for cost in task.costs) or _only_linear(task):
         return None
     return LinearRelaxation(task, limits)
 
 
-def _only_mean(task: Task) -> bool:
-    return all(isinstance(cost, Mean) for cost in task.costs)
+def _only_linear(task: Task) -> bool:
+    return all(isinstance(cost, LinearCost) for cost in task.costs)
 
 
 def _better(best: Solution, other: Solution | None) -> Solution:
@@ -120,7 +120,7 @@ def _rounded(task: Task, limits: Limits, weights: Floats) -> Solution | None:
     columns = np.flatnonzero(limits.holdable)
     x, held, rules = _holding_rules(limits, columns)
     for cost, cap in task.caps.items():
-        if isinstance(cost, Mean):
+        if isinstance(cost, LinearCost):
             rules.append(cost.prices[columns] @ x <= cap)
     programme = cp.Problem(cp.Maximize((weights[columns] - 1e-4) @ held), rules)
     deadline = time.monotonic() + _ROUNDING_SECONDS

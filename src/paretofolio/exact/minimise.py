@@ -9,11 +9,12 @@ import numpy as np
 from paretofolio.common.arrays import Floats
 from paretofolio.errors import SolverError
 from paretofolio.exact.convex import solve_convex
-from paretofolio.exact.costs import Cost, Mean
 from paretofolio.exact.integer import choose_holdings
 from paretofolio.exact.region import Region
 from paretofolio.exact.solvers import no_answer
 from paretofolio.exact.task import Solution, Task
+from paretofolio.measures.cost import Cost
+from paretofolio.measures.linear import LinearCost
 from paretofolio.problem.limits import Limits
 
 # A cap this far above a smooth minimum lets other costs fall by about its square root.
@@ -48,7 +49,7 @@ def minimise_in_turn(
     The solution's value and bound are those of the cost returned with it: the first risk.
     """
     first = minimise(task, limits, start, hint)
-    if isinstance(task.goal, Mean) and ties:
+    if isinstance(task.goal, LinearCost) and ties:
         task = replace(task, goal=ties[0], caps=task.caps | {task.goal: first.value})
         solution, goal = minimise_in_turn(task, ties[1:], limits, first.weights, first.weights)
         return replace(solution, optimal=first.optimal and solution.optimal), goal

@@ -8,14 +8,14 @@ import cvxpy as cp
 import numpy as np
 
 from paretofolio.common.arrays import Flags, Floats
+from paretofolio.common.diagonal import separable_part
 from paretofolio.exact import active_set
 from paretofolio.exact.convex import solve_convex
-from paretofolio.exact.costs import Variance
-from paretofolio.exact.diagonal import separable_part
 from paretofolio.exact.matrices import Matrices
 from paretofolio.exact.region import Region
 from paretofolio.exact.solvers import no_answer
 from paretofolio.exact.task import Task
+from paretofolio.measures.variance import VarianceCost
 from paretofolio.problem.limits import Limits
 
 _SIMPLEX: dict[str, Any] = {
@@ -105,7 +105,7 @@ class VarianceRelaxation:
     """
 
     def __init__(self, task: Task, limits: Limits, root: Floats) -> None:
-        assert isinstance(task.goal, Variance)
+        assert isinstance(task.goal, VarianceCost)
         self.task, self.goal, self.limits, self.root = task, task.goal, limits, root
         self.rows, self.ends = active_set.linear_rows(task, Region.relaxed(limits))
         crowded = np.count_nonzero(root) > limits.most
@@ -119,7 +119,7 @@ class VarianceRelaxation:
 
     def solve(self, must: Flags, may: Flags, restart: Any, cutoff: float) -> Relaxed | None:
         limits, guess = self.limits, self.root if restart is None else restart
-        if not replace(limits, fewest=0, most=len(may), lower=limits.lower * must).admits(
+        if not limits._replace(fewest=0, most=len(may), lower=limits.lower * must).admits(
             np.flatnonzero(may)
         ):
             return None

@@ -10,10 +10,11 @@ import numpy as np
 from paretofolio.common.arrays import Flags, Floats
 from paretofolio.common.files import whole_file
 from paretofolio.errors import InputError
-from paretofolio.exact.costs import Cost, Mean
 from paretofolio.exact.minimise import any_portfolio, minimise, minimise_in_turn
 from paretofolio.exact.region import Region
 from paretofolio.exact.task import Solution, Task, cost_of, deadline_in
+from paretofolio.measures.cost import Cost
+from paretofolio.measures.linear import LinearCost, Mean
 from paretofolio.problem.front import Front
 from paretofolio.problem.model import Problem
 
@@ -85,11 +86,13 @@ def solve_targets(
     if equal and not limits.convex:
         raise InputError("An exact mean needs convex limits: drop the holdings and min_weight.")
     top = minimise(
-        Task(Mean(problem), deadline_in(time_limit)).lasting(30), limits, any_portfolio(limits)
+        Task(Mean().cost(problem), deadline_in(time_limit)).lasting(30),
+        limits,
+        any_portfolio(limits),
     )
     ends = np.array([Region.relaxed(limits).cheapest(problem.mean), top.weights])
     low, high = ends @ problem.mean
-    rounding = 1e-9 * abs(Mean(problem).scale)
+    rounding = 1e-9 * abs(Mean().cost(problem).scale)
     for mean in means:
         if not (low - rounding if equal else -np.inf) <= mean <= high + rounding:
             reach = f"from {low:.6g} to {high:.6g}" if equal else f"of at most {high:.6g}"
@@ -110,11 +113,11 @@ def distinct_front(problem: Problem, weights: Floats, gap: Floats, optimal: Flag
     return Front.of(problem, weights[rows], gap=gap[rows], optimal=optimal[rows].astype(float))
 
 
-def _costs(problem: Problem) -> tuple[Mean, Cost]:
+def _costs(problem: Problem) -> tuple[LinearCost, Cost]:
     risks = [name for name in problem.objectives if name != "mean"]
     if len(risks) != 1 or risks == ["holdings"]:
         raise InputError("Single points need the objectives mean and one risk. Use exact_front.")
-    return Mean(problem), cost_of(problem, risks[0])
+    return Mean().cost(problem), cost_of(problem, risks[0])
 
 
 def _solve_each(
@@ -126,7 +129,7 @@ def _solve_each(
     tree: bool,
 ) -> Points:
     mean, risk = _costs(problem)
-    from_below = Mean(problem, sign=-1)
+    from_below = Mean().cost(problem, sign=1.0)
     low, high = ends @ problem.mean
     rows: list[tuple[Solution, float, float]] = []
     for target in means:

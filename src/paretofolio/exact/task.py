@@ -5,25 +5,15 @@ from dataclasses import dataclass, field, replace
 
 from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError
-from paretofolio.exact.costs import Cost, Mean, Semivariance, Variance, Volatility
-from paretofolio.exact.piecewise import Drawdown, Shortfall
 from paretofolio.exact.support import why_not_exact
+from paretofolio.measures.cost import Cost
 from paretofolio.problem.model import Problem
-
-_COSTS = {
-    "mean": Mean,
-    "variance": Variance,
-    "volatility": Volatility,
-    "expected_shortfall": Shortfall,
-    "semivariance": Semivariance,
-    "max_drawdown": Drawdown,
-}
 
 
 def cost_of(problem: Problem, objective: str) -> Cost:
     if reason := why_not_exact([objective], problem.limits.convex):
         raise InputError(reason)
-    return _COSTS[objective](problem)
+    return problem.measure(objective).cost(problem)
 
 
 def deadline_in(seconds: float) -> float:

@@ -23,6 +23,9 @@ from paretofolio.common.fingerprint import fingerprint, reach
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+INNER: dict[str, Any] = {"fastmath": False, "_nrt": False, "forceinline": True}
+VECTOR: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz", "nnan", "ninf"}}
+
 
 def cache_root() -> Path:
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
@@ -101,9 +104,15 @@ def kernel(function: Function) -> Function:
 
 def inner_kernel(function: Function) -> Function:
     """A kernel that allocates nothing, and so can do without counting references to its arrays."""
-    return _compile(function, fastmath=False, _nrt=False, forceinline=True)
+    return _compile(function, **INNER)
 
 
 def vector_kernel(function: Function) -> Function:
     """Compile so that sums may be reordered into vector instructions. Values must be finite."""
-    return _compile(function, fastmath={"reassoc", "contract", "nsz", "nnan", "ninf"})
+    return _compile(function, **VECTOR)
+
+
+def part(function: Function, options: dict[str, Any]) -> Function:
+    """Compile for other kernels alone to call. It is cached as a part of them, not by itself."""
+    unwrapped: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **unwrapped, **options)(function))

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from paretofolio.common.arrays import Floats
+from paretofolio.measures.catalogue import sign_of
 from paretofolio.present import style
 from paretofolio.present.units import NAMES, Units, across_and_up
 from paretofolio.problem.front import Front
-from paretofolio.problem.objectives import sign_of
 
 
 def excess_at_points(front: Front, reference: Front) -> Floats:

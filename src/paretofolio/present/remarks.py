@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from paretofolio.market.notes import some
+from paretofolio.measures.catalogue import TAIL_RISKS
 from paretofolio.problem.front import Front
 from paretofolio.problem.model import Problem
-from paretofolio.problem.objectives import TAIL_RISKS
 from paretofolio.study.problem_settings import ProblemSettings
 
 _FEW_IN_TAIL = 10

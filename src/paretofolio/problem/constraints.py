@@ -1,7 +1,7 @@
 """Constraints as users state them, and their translation into :class:`Limits`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
@@ -75,7 +75,7 @@ def resolve(constraints: Constraints, assets: Sequence[str], counted: bool = Fal
         class_upper=_spread("class_max", constraints.class_max, class_names, 1.0),
         witness=np.zeros(0, dtype=np.int64),
     )
-    return replace(limits, witness=find_support(limits, assets, class_names))
+    return limits._replace(witness=find_support(limits, assets, class_names))
 
 
 def _check_fractions(name: str, bound: Any) -> None:

@@ -1,6 +1,7 @@
 """A Pareto front of portfolios, and its file format."""
 
 import csv
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -10,21 +11,23 @@ import numpy as np
 
 from paretofolio.common.arrays import Floats
 from paretofolio.common.files import whole_file
-from paretofolio.errors import InputError
+from paretofolio.errors import InputError, suggest
+from paretofolio.measures.catalogue import measure_named
+from paretofolio.measures.definition import Measure
 from paretofolio.problem.model import Problem
-from paretofolio.problem.objectives import OBJECTIVES, sign_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
 WEIGHT_PREFIX = "w:"
+_EXTRAS = ("gap", "optimal")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Front:
     """Non-dominated portfolios, without duplicates, sorted by the first objective that is a risk.
 
-    ``objectives``, ``weights`` and ``to_csv`` are public; the arrays behind them are not.
+    ``objectives``, ``weights``, ``gap`` and ``to_csv`` are public; the arrays behind them are not.
     """
 
     names: tuple[str, ...]
@@ -32,6 +35,7 @@ class Front:
     values: Floats
     matrix: Floats
     extras: dict[str, Floats] = field(default_factory=dict)  # Further columns, such as the gap.
+    problem: Problem | None = None  # None if the front was read from a file.
 
     @classmethod
     def of(cls, problem: Problem, weights: Floats, **extras: Floats) -> "Front":
@@ -43,7 +47,7 @@ class Front:
         costs = with_ties_restored(values * problem.signs)
         rows = non_dominated(np.ascontiguousarray(costs[:, risks_first]))
         kept = {name: np.asarray(column)[rows] for name, column in extras.items()}
-        return cls(problem.objectives, problem.assets, values[rows], weights[rows], kept)
+        return cls(problem.objectives, problem.assets, values[rows], weights[rows], kept, problem)
 
     @cached_property
     def objectives(self) -> "pd.DataFrame":
@@ -61,8 +65,27 @@ class Front:
         return pd.DataFrame(self.matrix, columns=list(self.assets))
 
     @property
+    def gap(self) -> "pd.Series | None":
+        """Each portfolio's proven relative optimality gap, if the front is exact."""
+        import pandas as pd
+
+        return pd.Series(self.extras["gap"], name="gap") if "gap" in self.extras else None
+
+    def measure(self, name: str) -> Measure:
+        return self.problem.measure(name) if self.problem else measure_named(name)
+
+    def evaluate(self, names: Sequence[str]) -> Floats:
+        """Portfolios × any measures: objectives as they are stored, and others per period."""
+        columns = dict(zip(self.names, self.values.T, strict=True))
+        if others := [name for name in names if name not in columns]:
+            if self.problem is None:
+                raise InputError(f"This front has no {others[0]}. {suggest(others[0], self.names)}")
+            columns.update(zip(others, self.problem.values(self.matrix, others).T, strict=True))
+        return np.column_stack([columns[name] for name in names])
+
+    @property
     def costs(self) -> Floats:
-        return self.values * [sign_of(name) for name in self.names]
+        return self.values * [self.measure(name).sign for name in self.names]
 
     def __len__(self) -> int:
         return len(self.values)
@@ -100,6 +123,6 @@ def read_front(path: Path, weights: bool = True) -> Front:
         raise InputError(
             f"{path} is not a whole front file ({fault}). Delete it and rerun."
         ) from None
-    names = tuple(name for name in leading if name in OBJECTIVES)
+    names = tuple(name for name in leading if name not in _EXTRAS)
     extras = {name: table[:, i] for i, name in enumerate(leading) if name not in names}
     return Front(names, tuple(assets), table[:, : len(names)], table[:, len(leading) :], extras)

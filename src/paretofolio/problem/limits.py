@@ -1,6 +1,6 @@
-"""Constraints as arrays, the form that solvers read."""
+"""Constraints as arrays, the form that solvers and kernels read."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,7 @@ from paretofolio.common.arrays import Flags, Floats, Integers
 SLACK = 1e-12
 
 
-@dataclass(frozen=True)
-class Limits:
+class Limits(NamedTuple):
     """Bounds by asset and class. Without classes, all assets share class 0 with bounds 0 and 1."""
 
     fewest: int

@@ -11,7 +11,6 @@ from paretofolio.search.encodings.bits import BitString, Rates
 from paretofolio.search.encodings.flat import FlatGaussian
 from paretofolio.search.encodings.real import SimulatedBinary
 from paretofolio.search.encodings.repair import decoder
-from paretofolio.search.encodings.supports import Bounds
 from paretofolio.search.encodings.three_arrays import ThreeArrays
 from paretofolio.search.encodings.unscaled import Unscaled
 from paretofolio.search.loop import Encoding, Observer, Selection, evolve
@@ -94,4 +93,4 @@ def _encoding(settings: SearchSettings, limits: Limits) -> Encoding:
     crossover, weights, holdings = _DEFAULT_RATES[settings.method == "pesa", name]
     chances = settings.given(crossover=crossover, weight_mutation=weights, asset_mutation=holdings)
     rates = Rates(**chances, step=float(settings.step), per_gene=settings.per_gene)
-    return BitString(assets, rates) if name == "bits" else ThreeArrays(Bounds.of(limits), rates)
+    return BitString(assets, rates) if name == "bits" else ThreeArrays(limits, rates)

@@ -7,7 +7,7 @@ from pydantic import Field, FiniteFloat, field_validator, model_validator
 
 from paretofolio.common.validation import Day, Settings
 from paretofolio.errors import suggest
-from paretofolio.problem.objectives import FRONT_PICKS
+from paretofolio.measures.catalogue import FRONT_PICKS
 from paretofolio.search.settings import SearchSettings
 from paretofolio.study.problem_settings import Count, Name
 

@@ -16,7 +16,7 @@ from paretofolio.errors import InputError
 from paretofolio.market.sources.store import StoredData
 from paretofolio.problem.front import WEIGHT_PREFIX
 from paretofolio.problem.model import Problem
-from paretofolio.solve import chosen_method, solve
+from paretofolio.solving.methods import chosen_method, solve
 from paretofolio.study.analysis_settings import Backtest, Ratios, Strategy, WalkForward
 from paretofolio.study.portfolios import picked, stored_weights
 from paretofolio.study.prepare import problem_on

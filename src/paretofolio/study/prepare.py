@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from paretofolio.problem.model import Problem, build_problem
+from paretofolio.problem.model import Problem
+from paretofolio.solving.build import build_problem
 from paretofolio.study.problem_settings import ProblemSettings
 from paretofolio.study.results import Results
 

@@ -10,8 +10,8 @@ from paretofolio.common.validation import Day, Settings
 from paretofolio.errors import InputError, suggest
 from paretofolio.exact.support import why_not_exact
 from paretofolio.problem.constraints import Constraints, resolve
-from paretofolio.problem.model import check_objectives
 from paretofolio.search.settings import METHODS, SearchSettings
+from paretofolio.solving.build import check_objectives
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]*$")]
 Fraction = Annotated[float, Field(ge=0, le=1)]

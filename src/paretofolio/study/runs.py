@@ -12,7 +12,7 @@ from paretofolio.common.files import whole_file
 from paretofolio.problem.front import read_front
 from paretofolio.problem.model import Problem
 from paretofolio.search.settings import METHODS, SearchSettings
-from paretofolio.solve import chosen_method, solve
+from paretofolio.solving.methods import chosen_method, solve
 
 
 @dataclass

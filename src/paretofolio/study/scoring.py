@@ -10,7 +10,7 @@ import pandas as pd
 
 from paretofolio.analysis import indicators, statistics
 from paretofolio.common.arrays import Floats
-from paretofolio.problem.objectives import sign_of
+from paretofolio.measures.catalogue import sign_of
 from paretofolio.study.problem_settings import ProblemSettings
 from paretofolio.study.results import Results
 from paretofolio.study.runs import read_log

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from paretofolio.common.validation import Settings, validated
 from paretofolio.errors import InputError, suggest
 from paretofolio.market.sources.datasets import Dataset
-from paretofolio.problem.objectives import NEED_SCENARIOS
+from paretofolio.measures.catalogue import NEED_SCENARIOS
 from paretofolio.study.analyses import ANALYSES
 from paretofolio.study.analysis_settings import (
     Backtest,

@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from paretofolio.errors import InputError
-from paretofolio.problem.objectives import CONVEX
+from paretofolio.measures.catalogue import CONVEX
 from paretofolio.search.settings import CLASSIC, PEERS
 from paretofolio.study.analyses import ANALYSES
 from paretofolio.study.home import HOME

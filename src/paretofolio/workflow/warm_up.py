@@ -8,9 +8,9 @@ import numpy as np
 from paretofolio.problem.constraints import Constraints
 from paretofolio.problem.dominance import front_ranks, lexical_order
 from paretofolio.problem.front import Front
-from paretofolio.problem.model import build_problem
 from paretofolio.search.settings import CLASSIC, SearchSettings
-from paretofolio.solve import solve
+from paretofolio.solving.build import build_problem
+from paretofolio.solving.methods import solve
 
 _TINY: dict[str, Any] = {"population": 8, "generations": 12}
 _SEARCHES: dict[str, list[dict[str, Any]]] = {

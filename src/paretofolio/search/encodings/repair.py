@@ -11,33 +11,33 @@ from paretofolio.problem.dominance import argsort
 from paretofolio.problem.limits import Limits
 from paretofolio.search.encodings.bits import normalize
 from paretofolio.search.encodings.sharing import new_work, spread_weights
-from paretofolio.search.encodings.supports import Bounds, choose_support
+from paretofolio.search.encodings.supports import choose_support
 
 
 def decoder(limits: Limits) -> Callable[[Floats], Floats]:
-    return normalize if limits.free else partial(repair, Bounds.of(limits))
+    return normalize if limits.free else partial(repair, limits)
 
 
 @kernel
-def repair(bounds: Bounds, genes: Floats) -> Floats:
+def repair(limits: Limits, genes: Floats) -> Floats:
     """Normalise, drop what is below its floor or beyond the count, and rescale within bounds."""
     shares = normalize(genes)
-    assets, classes = len(bounds.lower), len(bounds.class_lower)
+    assets, classes = len(limits.lower), len(limits.class_lower)
     weights = np.zeros_like(shares)
-    held, work = np.empty(assets, dtype=np.int64), new_work(bounds)
+    held, work = np.empty(assets, dtype=np.int64), new_work(limits)
     keys, claims, class_claims = np.empty(assets), np.empty(assets), np.empty(classes)
     for row in range(len(shares)):
         count = 0
         for asset in range(assets):
-            stays = shares[row, asset] > 0 and shares[row, asset] >= bounds.lower[asset]
+            stays = shares[row, asset] > 0 and shares[row, asset] >= limits.lower[asset]
             keys[asset] = -shares[row, asset] - stays
             count += stays
-        count = min(max(count, bounds.fewest), bounds.most)
-        count = choose_support(bounds, argsort(keys), count, bounds.witness, held, work[0])
+        count = min(max(count, limits.fewest), limits.most)
+        count = choose_support(limits, argsort(keys), count, limits.witness, held, work[0])
         for group in range(classes):
             class_claims[group] = 0.0
         for slot in range(count):
             claims[slot] = shares[row, held[slot]]
-            class_claims[bounds.class_of[held[slot]]] += claims[slot]
-        spread_weights(bounds, held, count, class_claims, claims, False, work, weights[row])
+            class_claims[limits.class_of[held[slot]]] += claims[slot]
+        spread_weights(limits, held, count, class_claims, claims, False, work, weights[row])
     return weights

@@ -4,17 +4,18 @@ import numpy as np
 
 from paretofolio.common.arrays import Floats, Integers
 from paretofolio.kernels.compiled import inner_kernel, kernel
-from paretofolio.search.encodings.supports import Bounds, class_ranges
+from paretofolio.problem.limits import Limits
+from paretofolio.search.encodings.supports import class_ranges
 
 # Rows of the work table.
 _CLAIM, _LOW, _HIGH, _SHARE = range(4)
 
 
 @kernel
-def new_work(bounds: Bounds) -> tuple[Floats, Floats, Floats]:
+def new_work(limits: Limits) -> tuple[Floats, Floats, Floats]:
     """Scratch space for :func:`spread_weights`; the first part also serves as class ranges."""
-    classes = len(bounds.class_lower)
-    return np.empty((2, classes)), np.empty((4, classes)), np.empty((4, bounds.most))
+    classes = len(limits.class_lower)
+    return np.empty((2, classes)), np.empty((4, classes)), np.empty((4, limits.most))
 
 
 @inner_kernel
@@ -54,7 +55,7 @@ def _share(table: Floats, count: int, total: float, floors_first: bool) -> None:
 
 @inner_kernel
 def spread_weights(
-    bounds: Bounds,
+    limits: Limits,
     held: Integers,
     count: int,
     class_claims: Floats,
@@ -68,7 +69,7 @@ def spread_weights(
     ``claims`` runs parallel to ``held``. All claims are non-negative.
     """
     ranges, classes, members = work
-    class_ranges(bounds, held, count, ranges)
+    class_ranges(limits, held, count, ranges)
     for group in range(ranges.shape[1]):
         classes[_CLAIM, group] = class_claims[group]
         classes[_LOW, group] = ranges[0, group]
@@ -78,13 +79,13 @@ def spread_weights(
         size = 0
         for slot in range(count):
             asset = held[slot]
-            if bounds.class_of[asset] == group:
+            if limits.class_of[asset] == group:
                 members[_CLAIM, size] = claims[slot]
-                members[_LOW, size], members[_HIGH, size] = bounds.lower[asset], bounds.upper[asset]
+                members[_LOW, size], members[_HIGH, size] = limits.lower[asset], limits.upper[asset]
                 size += 1
         _share(members, size, classes[_SHARE, group], floors_first)
         size = 0
         for slot in range(count):
-            if bounds.class_of[held[slot]] == group:
+            if limits.class_of[held[slot]] == group:
                 weights[held[slot]] = members[_SHARE, size]
                 size += 1

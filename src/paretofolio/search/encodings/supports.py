@@ -1,50 +1,31 @@
 """Which assets a portfolio holds (its support), chosen so that the limits can be met."""
 
-from typing import NamedTuple
-
 from paretofolio.common.arrays import Floats, Integers
 from paretofolio.kernels.compiled import inner_kernel
 from paretofolio.problem.limits import SLACK, Limits
 
 
-class Bounds(NamedTuple):
-    """:class:`Limits` in the form that a kernel can take."""
-
-    fewest: int
-    most: int
-    lower: Floats
-    upper: Floats
-    class_of: Integers
-    class_lower: Floats
-    class_upper: Floats
-    witness: Integers
-
-    @classmethod
-    def of(cls, limits: Limits) -> "Bounds":
-        return cls(**vars(limits))
-
-
 @inner_kernel
-def class_ranges(bounds: Bounds, held: Integers, count: int, ranges: Floats) -> None:
+def class_ranges(limits: Limits, held: Integers, count: int, ranges: Floats) -> None:
     """Fill ``ranges`` (2 × classes) with the least and the most that each class can weigh."""
     for group in range(ranges.shape[1]):
         ranges[0, group] = ranges[1, group] = 0.0
     for slot in range(count):
         asset = held[slot]
-        ranges[0, bounds.class_of[asset]] += bounds.lower[asset]
-        ranges[1, bounds.class_of[asset]] += bounds.upper[asset]
+        ranges[0, limits.class_of[asset]] += limits.lower[asset]
+        ranges[1, limits.class_of[asset]] += limits.upper[asset]
     for group in range(ranges.shape[1]):
-        ranges[0, group] = max(ranges[0, group], bounds.class_lower[group])
-        ranges[1, group] = min(ranges[1, group], bounds.class_upper[group])
+        ranges[0, group] = max(ranges[0, group], limits.class_lower[group])
+        ranges[1, group] = min(ranges[1, group], limits.class_upper[group])
 
 
 @inner_kernel
-def admits(bounds: Bounds, held: Integers, count: int, ranges: Floats) -> bool:
+def admits(limits: Limits, held: Integers, count: int, ranges: Floats) -> bool:
     """Whether a feasible portfolio can hold the first ``count`` of these assets, and no others."""
-    fits = bounds.fewest <= count <= bounds.most
+    fits = limits.fewest <= count <= limits.most
     for slot in range(count):
-        fits &= bounds.lower[held[slot]] <= bounds.upper[held[slot]]
-    class_ranges(bounds, held, count, ranges)
+        fits &= limits.lower[held[slot]] <= limits.upper[held[slot]]
+    class_ranges(limits, held, count, ranges)
     least, most = 0.0, 0.0
     for group in range(ranges.shape[1]):
         fits &= ranges[0, group] <= ranges[1, group] + SLACK
@@ -64,7 +45,7 @@ def slot_of(held: Integers, count: int, asset: int) -> int:
 
 @inner_kernel
 def choose_support(
-    bounds: Bounds, wishes: Integers, count: int, fallback: Integers, held: Integers, ranges: Floats
+    limits: Limits, wishes: Integers, count: int, fallback: Integers, held: Integers, ranges: Floats
 ) -> int:
     """Fill ``held`` with about ``count`` assets from ``wishes`` (distinct, best first).
 
@@ -74,12 +55,12 @@ def choose_support(
     """
     unserved = 0
     for group in range(ranges.shape[1]):
-        ranges[0, group] = bounds.class_lower[group]
+        ranges[0, group] = limits.class_lower[group]
         unserved += ranges[0, group] > 0
     spare, size = count - unserved, 0
     for asset in wishes:
-        if ranges[0, bounds.class_of[asset]] > 0:
-            ranges[0, bounds.class_of[asset]] = 0.0
+        if ranges[0, limits.class_of[asset]] > 0:
+            ranges[0, limits.class_of[asset]] = 0.0
             unserved -= 1
         elif spare > 0:
             spare -= 1
@@ -89,14 +70,14 @@ def choose_support(
             break
         held[size] = asset
         size += 1
-    if admits(bounds, held, size, ranges):
+    if admits(limits, held, size, ranges):
         return size
-    return _trade_in(bounds, wishes, count, fallback, held, ranges)
+    return _trade_in(limits, wishes, count, fallback, held, ranges)
 
 
 @inner_kernel
 def _trade_in(
-    bounds: Bounds, wishes: Integers, count: int, fallback: Integers, held: Integers, ranges: Floats
+    limits: Limits, wishes: Integers, count: int, fallback: Integers, held: Integers, ranges: Floats
 ) -> int:
     size, granted = len(fallback), 0  # The first `granted` slots hold wishes, and stay.
     for slot in range(size):
@@ -107,17 +88,17 @@ def _trade_in(
         slot = slot_of(held, size, asset)
         if slot < 0 and size < count:
             held[size] = asset
-            if admits(bounds, held, size + 1, ranges):
+            if admits(limits, held, size + 1, ranges):
                 slot, size = size, size + 1
         for trial in range(granted, size if slot < 0 else 0):
             former, held[trial] = held[trial], asset
-            if admits(bounds, held, size, ranges):
+            if admits(limits, held, size, ranges):
                 slot = trial
                 break
             held[trial] = former
         if slot >= 0:
             held[slot], held[granted] = held[granted], asset
             granted += 1
-    while size > count and admits(bounds, held, size - 1, ranges):
+    while size > count and admits(limits, held, size - 1, ranges):
         size -= 1
     return size

@@ -11,9 +11,10 @@ import numpy as np
 from paretofolio.common.arrays import Floats, Integers
 from paretofolio.kernels.compiled import inner_kernel, kernel
 from paretofolio.kernels.random import below, shuffle, uniform, uniform_table
+from paretofolio.problem.limits import Limits
 from paretofolio.search.encodings.bits import Rates, stepped
 from paretofolio.search.encodings.sharing import new_work, spread_weights
-from paretofolio.search.encodings.supports import Bounds, admits, choose_support, slot_of
+from paretofolio.search.encodings.supports import admits, choose_support, slot_of
 from paretofolio.search.loop import Survivors
 
 _MUTATION_TRIES = 100
@@ -21,20 +22,20 @@ _MUTATION_TRIES = 100
 
 @dataclass(frozen=True)
 class ThreeArrays:
-    bounds: Bounds
+    limits: Limits
     rates: Rates
     children_per_pair = 1
 
     def sample(self, count: int, state: Integers) -> Floats:
-        return _sample(self.bounds, count, state)
+        return _sample(self.limits, count, state)
 
     def vary(
         self, genes: Floats, parents: Integers, archive: Survivors, generation: int, state: Integers
     ) -> Floats:
-        return _vary(self.bounds, genes, parents, self.rates, state)
+        return _vary(self.limits, genes, parents, self.rates, state)
 
     def decode(self, genes: Floats) -> Floats:
-        return _decode(self.bounds, genes)
+        return _decode(self.limits, genes)
 
 
 @inner_kernel
@@ -47,27 +48,27 @@ def _read_held(genes: Floats, row: int, classes: int, slots: int, held: Integers
 
 
 @kernel
-def _decode(bounds: Bounds, genes: Floats) -> Floats:
-    classes, slots = len(bounds.class_lower), bounds.most
-    weights = np.zeros((len(genes), len(bounds.lower)))
-    held, work = np.empty(slots, dtype=np.int64), new_work(bounds)
+def _decode(limits: Limits, genes: Floats) -> Floats:
+    classes, slots = len(limits.class_lower), limits.most
+    weights = np.zeros((len(genes), len(limits.lower)))
+    held, work = np.empty(slots, dtype=np.int64), new_work(limits)
     for row in range(len(genes)):
         count = _read_held(genes, row, classes, slots, held)
         class_claims, claims = genes[row, :classes], genes[row, classes + slots :]
-        spread_weights(bounds, held, count, class_claims, claims, True, work, weights[row])
+        spread_weights(limits, held, count, class_claims, claims, True, work, weights[row])
     return weights
 
 
 @kernel
-def _sample(bounds: Bounds, size: int, state: Integers) -> Floats:
-    classes, slots = len(bounds.class_lower), bounds.most
+def _sample(limits: Limits, size: int, state: Integers) -> Floats:
+    classes, slots = len(limits.class_lower), limits.most
     genes = uniform_table(state, size, classes + 2 * slots)
-    wishes, held = np.arange(len(bounds.lower)), np.empty(len(bounds.lower), dtype=np.int64)
+    wishes, held = np.arange(len(limits.lower)), np.empty(len(limits.lower), dtype=np.int64)
     ranges = np.empty((2, classes))
     for row in range(size):
         shuffle(state, wishes, len(wishes))
-        count = bounds.fewest + below(state, slots - bounds.fewest + 1)
-        count = choose_support(bounds, wishes, count, bounds.witness, held, ranges)
+        count = limits.fewest + below(state, slots - limits.fewest + 1)
+        count = choose_support(limits, wishes, count, limits.witness, held, ranges)
         for slot in range(slots):
             genes[row, classes + slot] = held[slot] if slot < count else -1
     return genes
@@ -75,9 +76,9 @@ def _sample(bounds: Bounds, size: int, state: Integers) -> Floats:
 
 @kernel
 def _vary(
-    bounds: Bounds, genes: Floats, parents: Integers, rates: Rates, state: Integers
+    limits: Limits, genes: Floats, parents: Integers, rates: Rates, state: Integers
 ) -> Floats:
-    classes, slots, assets = len(bounds.class_lower), bounds.most, len(bounds.lower)
+    classes, slots, assets = len(limits.class_lower), limits.most, len(limits.lower)
     children = np.empty((len(parents), genes.shape[1]))
     own, held = np.empty(slots, dtype=np.int64), np.empty(assets, dtype=np.int64)
     places, wishes = np.empty(2 * slots, dtype=np.int64), np.empty(2 * slots + 1, dtype=np.int64)
@@ -104,20 +105,20 @@ def _vary(
                 seen_by[asset], claim_of[asset] = row, genes[donor, column + slots]
                 wishes[distinct] = asset
                 distinct += 1
-        count = choose_support(bounds, wishes[:distinct], count, own[:count], held, ranges)
+        count = choose_support(limits, wishes[:distinct], count, own[:count], held, ranges)
 
         start, end = _positions(rates, classes, state)
         for group in range(start, end):
             if uniform(state) < rates.weight_mutation:
-                floor = bounds.class_lower[group]
+                floor = limits.class_lower[group]
                 children[row, group] = stepped(children[row, group], floor, rates.step, state)
         start, end = _positions(rates, count, state)
         for asset in held[start:end]:
             if uniform(state) < rates.weight_mutation:
-                claim_of[asset] = stepped(claim_of[asset], bounds.lower[asset], rates.step, state)
+                claim_of[asset] = stepped(claim_of[asset], limits.lower[asset], rates.step, state)
         for _ in range(count if rates.per_gene else 1):
             if uniform(state) < rates.asset_mutation:
-                count = _mutate_support(bounds, held, count, claim_of, ranges, state)
+                count = _mutate_support(limits, held, count, claim_of, ranges, state)
         for slot in range(slots):
             children[row, classes + slot] = held[slot] if slot < count else -1
             children[row, classes + slots + slot] = claim_of[held[slot]] if slot < count else 0.0
@@ -135,7 +136,7 @@ def _positions(rates: Rates, length: int, state: Integers) -> tuple[int, int]:
 
 @inner_kernel
 def _mutate_support(
-    bounds: Bounds, held: Integers, count: int, claim_of: Floats, ranges: Floats, state: Integers
+    limits: Limits, held: Integers, count: int, claim_of: Floats, ranges: Floats, state: Integers
 ) -> int:
     """Replace one asset, whose claim passes to its successor, and return the new count.
 
@@ -144,15 +145,15 @@ def _mutate_support(
     slot = below(state, count)
     former = held[slot]
     for _ in range(_MUTATION_TRIES):
-        change = below(state, 3) - 1 if bounds.fewest < bounds.most else 0
-        asset = below(state, len(bounds.lower))
+        change = below(state, 3) - 1 if limits.fewest < limits.most else 0
+        asset = below(state, len(limits.lower))
         if change >= 0 and slot_of(held, count, asset) >= 0:
             continue
         if change > 0:
             held[count] = asset
         else:
             held[slot] = asset if change == 0 else held[count - 1]
-        if admits(bounds, held, count + change, ranges):
+        if admits(limits, held, count + change, ranges):
             if change >= 0:
                 claim_of[asset] = claim_of[former] if change == 0 else uniform(state)
             return count + change

@@ -7,15 +7,16 @@ import numpy as np
 
 from paretofolio.common.arrays import Flags, Floats, Integers
 from paretofolio.kernels.compiled import inner_kernel, kernel
+from paretofolio.kernels.holdings import list_held
 from paretofolio.kernels.random import below, uniform
 from paretofolio.problem.constraints import SMALLEST_HOLDING
-from paretofolio.problem.holdings import list_held
+from paretofolio.problem.limits import Limits
 from paretofolio.search.encodings.sharing import new_work, spread_weights
-from paretofolio.search.encodings.supports import Bounds, admits, choose_support
+from paretofolio.search.encodings.supports import admits, choose_support
 
 
 @kernel
-def sample(bounds: Bounds, wishes: Integers, counts: Integers, state: Integers) -> Floats:
+def sample(bounds: Limits, wishes: Integers, counts: Integers, state: Integers) -> Floats:
     """Random claims on about ``counts`` assets from the start of each row of ``wishes``."""
     claims = np.zeros((len(wishes), len(bounds.lower)))
     held = np.empty(len(bounds.lower), dtype=np.int64)
@@ -28,7 +29,7 @@ def sample(bounds: Bounds, wishes: Integers, counts: Integers, state: Integers) 
 
 
 @kernel
-def settle(bounds: Bounds, claims: Floats) -> Flags:
+def settle(bounds: Limits, claims: Floats) -> Flags:
     """Turn each row into a feasible portfolio near it; flag the rows whose holdings allow one."""
     assets = claims.shape[1]
     held, amounts = np.empty(assets, dtype=np.int64), np.empty(assets)
@@ -75,7 +76,7 @@ def _neighbour(places: Floats, member: int, state: Integers) -> int:
 
 @kernel
 def breed(
-    bounds: Bounds, archive: Floats, places: Floats, members: Integers, state: Integers
+    bounds: Limits, archive: Floats, places: Floats, members: Integers, state: Integers
 ) -> Floats:
     """Claims from these members, each blended with a neighbour or changed by one transfer."""
     assets = archive.shape[1]

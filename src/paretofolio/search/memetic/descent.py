@@ -12,10 +12,11 @@ import numpy as np
 
 from paretofolio.common.arrays import Floats, Integers
 from paretofolio.kernels.compiled import inner_kernel, kernel, vector_kernel
-from paretofolio.problem.holdings import combine, list_held
-from paretofolio.search.encodings.supports import Bounds
+from paretofolio.kernels.holdings import combine, list_held
+from paretofolio.measures.data import Market
+from paretofolio.measures.gradients import Reading, assess
+from paretofolio.problem.limits import Limits
 from paretofolio.search.memetic.quadratic import Programme, minimise
-from paretofolio.search.memetic.slopes import Market, Reading, assess
 
 # Distances are in units of the front's extent.
 _CLOSE_ENOUGH = 2e-6
@@ -85,7 +86,7 @@ def _pose(model: Model, units: Floats, count: int, caution: float, qp: Programme
 @kernel
 def descend(
     market: Market,
-    bounds: Bounds,
+    bounds: Limits,
     space: tuple[Reading, Model, Programme],
     units: Floats,
     weights: Floats,

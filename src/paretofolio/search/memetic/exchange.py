@@ -4,9 +4,10 @@ import numpy as np
 
 from paretofolio.common.arrays import Flags, Floats, Integers
 from paretofolio.kernels.compiled import inner_kernel, kernel
+from paretofolio.kernels.holdings import list_held
 from paretofolio.kernels.random import uniform
-from paretofolio.problem.holdings import list_held
-from paretofolio.search.encodings.supports import Bounds, admits
+from paretofolio.problem.limits import Limits
+from paretofolio.search.encodings.supports import admits
 
 _ENTRY_WEIGHT = 1e-3
 _TRIES = 12
@@ -29,7 +30,7 @@ def _take_low(scores: Floats, size: int, skip: float, state: Integers) -> int:
 
 
 @inner_kernel
-def _class_prices(bounds: Bounds, weights: Floats, pull: Floats, sums: Floats) -> None:
+def _class_prices(bounds: Limits, weights: Floats, pull: Floats, sums: Floats) -> None:
     """Put in ``sums[0]`` the slope of each class's free holdings, which an entrant has to beat."""
     overall, total = 0.0, 0.0
     for group in range(sums.shape[1]):
@@ -49,7 +50,7 @@ def _class_prices(bounds: Bounds, weights: Floats, pull: Floats, sums: Floats) -
 
 @kernel
 def exchange(
-    bounds: Bounds,
+    bounds: Limits,
     covariance: Floats,
     claims: Floats,
     pulls: Floats,

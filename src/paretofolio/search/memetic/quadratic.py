@@ -11,7 +11,7 @@ import numpy as np
 
 from paretofolio.common.arrays import Floats, Integers
 from paretofolio.kernels.compiled import inner_kernel, vector_kernel
-from paretofolio.search.encodings.supports import Bounds
+from paretofolio.problem.limits import Limits
 
 _AT_BOUND = 1e-11
 _MOST_ROUNDS = 24
@@ -32,7 +32,7 @@ class Programme(NamedTuple):
     leaders: Integers
 
     @classmethod
-    def blank(cls, bounds: Bounds) -> "Programme":
+    def blank(cls, bounds: Limits) -> "Programme":
         most, classes = bounds.most, len(bounds.class_lower)
         return cls(
             hessian=np.zeros((most, most)),
@@ -72,7 +72,7 @@ def _solve_in_place(matrix: Floats, vector: Floats, size: int) -> None:
 
 
 @inner_kernel
-def _aim_newton(bounds: Bounds, held: Integers, amounts: Floats, count: int, qp: Programme) -> None:
+def _aim_newton(bounds: Limits, held: Integers, amounts: Floats, count: int, qp: Programme) -> None:
     """Free weights trade with the first free one of their pool.
 
     A class at one of its bounds is a pool by itself, and all other classes form one together.
@@ -107,7 +107,7 @@ def _aim_newton(bounds: Bounds, held: Integers, amounts: Floats, count: int, qp:
 
 @inner_kernel
 def _aim_transfer(
-    bounds: Bounds, held: Integers, amounts: Floats, count: int, qp: Programme
+    bounds: Limits, held: Integers, amounts: Floats, count: int, qp: Programme
 ) -> None:
     """The transfer with room to move whose slope is steepest."""
     steepest, giver, taker = 0.0, 0, 0
@@ -129,7 +129,7 @@ def _aim_transfer(
 
 @inner_kernel
 def _advance(
-    bounds: Bounds, held: Integers, amounts: Floats, count: int, qp: Programme
+    bounds: Limits, held: Integers, amounts: Floats, count: int, qp: Programme
 ) -> tuple[float, bool]:
     """Go to the lowest feasible point along the direction: the gain, and whether a bound hit."""
     direction, change, flows = qp.direction, qp.change, qp.flows
@@ -167,7 +167,7 @@ def _advance(
 
 @inner_kernel
 def minimise(
-    bounds: Bounds, held: Integers, amounts: Floats, count: int, qp: Programme, tolerance: float
+    bounds: Limits, held: Integers, amounts: Floats, count: int, qp: Programme, tolerance: float
 ) -> float:
     """Move ``amounts``, where the gradient was taken, towards the minimum; return the gain."""
     for group in range(len(qp.shares)):

@@ -8,7 +8,6 @@ import numpy as np
 from paretofolio.common.arrays import Floats, Integers
 from paretofolio.kernels.random import new_state, uniform_table
 from paretofolio.problem.model import Problem
-from paretofolio.search.encodings.supports import Bounds
 from paretofolio.search.loop import Observer
 from paretofolio.search.memetic.archive import Archive
 from paretofolio.search.memetic.breeding import breed, sample, settle
@@ -29,7 +28,7 @@ def run_memetic(
     population = population or POPULATION
     generations = GENERATIONS if generations is None else generations
     per_period = replace(problem, annualize=0.0)  # Annualising keeps every objective's order.
-    bounds, state = Bounds.of(problem.limits), new_state(seed)
+    bounds, state = problem.limits, new_state(seed)
     scouts = Scouts(per_period, population, state)
     archive = Archive.empty(len(problem.assets), len(problem.objectives))
     claims = _first_claims(problem, population, state)
@@ -56,4 +55,4 @@ def _first_claims(problem: Problem, count: int, state: Integers) -> Floats:
     keys += noise[:, None] ** 2 * uniform_table(state, count, len(usable))
     needed = max(limits.fewest, math.floor(1 / limits.upper[usable].mean()))
     sizes = np.minimum(needed + (12 * extra).astype(np.int64), min(limits.most, len(usable)))
-    return sample(Bounds.of(limits), usable[keys.argsort(kind="stable")], sizes, state)
+    return sample(limits, usable[keys.argsort(kind="stable")], sizes, state)

@@ -6,14 +6,14 @@ import numpy as np
 
 from paretofolio.common.arrays import Flags, Floats, Integers
 from paretofolio.kernels.random import uniform_table
+from paretofolio.measures.gradients import Reading
+from paretofolio.measures.switch import market_of
 from paretofolio.problem.model import Problem
-from paretofolio.search.encodings.supports import Bounds
 from paretofolio.search.memetic.archive import Archive
 from paretofolio.search.memetic.breeding import settle
 from paretofolio.search.memetic.descent import Model, descend
 from paretofolio.search.memetic.exchange import exchange
 from paretofolio.search.memetic.quadratic import Programme
-from paretofolio.search.memetic.slopes import Market, Reading
 
 _MEMBERS_PER_SCOUT = 10
 _EXCHANGES = 5  # For each scout and generation.
@@ -37,7 +37,7 @@ class _Party(NamedTuple):
 class Scouts:
     def __init__(self, problem: Problem, population: int, state: Integers) -> None:
         self._problem, self._population, self._state = problem, population, state
-        self._market, self._bounds = Market.of(problem), Bounds.of(problem.limits)
+        self._market, self._bounds = market_of(problem, problem.measures), problem.limits
         self._space = (
             Reading.blank(self._market),
             Model.blank(len(problem.objectives), self._bounds.most),

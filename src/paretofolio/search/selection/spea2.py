@@ -6,8 +6,8 @@ import numpy as np
 
 from paretofolio.common.arrays import Floats, Integers
 from paretofolio.kernels.compiled import kernel, vector_kernel
+from paretofolio.kernels.tail import kth_smallest
 from paretofolio.problem.dominance import argsort, lexical_order, no_worse, same_costs
-from paretofolio.problem.tail import kth_smallest
 from paretofolio.search.loop import Survivors
 from paretofolio.search.selection.tournament import BinaryMating
 from paretofolio.search.selection.truncation import truncate_any, truncate_curve

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from paretofolio.common.arrays import Floats, Integers, aligned
+from paretofolio.kernels.coarse import MOST_ASSETS, coarsen, list_suspects
 from paretofolio.kernels.compiled import inner_kernel, kernel
+from paretofolio.kernels.holdings import combine, empty_aligned
 from paretofolio.kernels.lanes import FINE_BLOCK, sum_fine_block
-from paretofolio.problem.coarse import MOST_ASSETS, coarsen, list_suspects
-from paretofolio.problem.holdings import combine, empty_aligned
-from paretofolio.problem.tail import kth_smallest, shortfall
+from paretofolio.kernels.tail import kth_smallest, shortfall
 
 # These two affect speed alone.
 _LIKELY_TAILS = 2.5  # How many scenarios are always summed, as a multiple of the tail's size.

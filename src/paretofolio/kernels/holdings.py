@@ -1,4 +1,4 @@
-"""A portfolio as a list of its held assets, and its returns from their rows alone."""
+"""A portfolio as a list of its held assets, and its returns and variance from their rows alone."""
 
 import numpy as np
 
@@ -45,3 +45,32 @@ def combine(series: Floats, held: Integers, amounts: Floats, count: int, out: Fl
         i, a = held[n], amounts[n]
         for t in range(len(out)):
             out[t] += a * series[i, t]
+
+
+@vector_kernel
+def sparse_variance(covariance: Floats, held: Integers, amounts: Floats, count: int) -> float:
+    total = 0.0
+    for a in range(count):
+        asset = np.uint64(held[a])
+        cross = 0.5 * amounts[a] * covariance[asset, asset]
+        for b in range(a):
+            cross += amounts[b] * covariance[asset, np.uint64(held[b])]
+        total += amounts[a] * cross
+    return max(2 * total, 0.0)
+
+
+@vector_kernel
+def dense_variance(covariance: Floats, weights: Floats) -> float:
+    """Four rows at a time, so that each weight is loaded once for four products."""
+    size = len(weights)
+    total = 0.0
+    for block in range(size // 4):
+        i = 4 * block
+        a, b, c, d = weights[i], weights[i + 1], weights[i + 2], weights[i + 3]
+        for j in range(size):
+            column = a * covariance[i, j] + b * covariance[i + 1, j]
+            total += weights[j] * (column + c * covariance[i + 2, j] + d * covariance[i + 3, j])
+    for i in range(size - size % 4, size):
+        for j in range(size):
+            total += weights[i] * weights[j] * covariance[i, j]
+    return max(total, 0.0)

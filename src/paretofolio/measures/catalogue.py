@@ -1,0 +1,42 @@
+"""The measures by name, and the lists that follow from their definitions."""
+
+from paretofolio.errors import InputError, suggest
+from paretofolio.measures.definition import Measure
+from paretofolio.measures.holdings import Holdings
+from paretofolio.measures.linear import Mean
+from paretofolio.measures.max_drawdown import MaxDrawdown
+from paretofolio.measures.semivariance import Semivariance
+from paretofolio.measures.shortfall import Shortfall
+from paretofolio.measures.value_at_risk import ValueAtRisk
+from paretofolio.measures.variance import Variance, Volatility
+
+_BUILT_IN: list[Measure] = [
+    Mean(),
+    Variance(),
+    Volatility(),
+    Shortfall(),
+    ValueAtRisk(),
+    Semivariance(),
+    MaxDrawdown(),
+    Holdings(),
+]
+MEASURES = {measure.name: measure for measure in _BUILT_IN}
+
+OBJECTIVES = tuple(MEASURES)
+TAIL_RISKS = tuple(name for name, measure in MEASURES.items() if measure.tail)
+NEED_SCENARIOS = tuple(name for name, measure in MEASURES.items() if "history" in measure.needs)
+CONVEX = tuple(name for name, measure in MEASURES.items() if measure.convex)
+# The ways to choose one portfolio from a front.
+FRONT_PICKS = ("max_sharpe", "knee", "max_mean", *(f"min_{name}" for name in OBJECTIVES[1:]))
+
+
+def measure_named(name: str) -> Measure:
+    """The objective of this name, as far as it is known without a problem."""
+    if name not in MEASURES:
+        raise InputError(f"{name!r} is not an objective. {suggest(name, OBJECTIVES)}")
+    return MEASURES[name]
+
+
+def sign_of(objective: str) -> float:
+    """The factor that turns an objective into a cost, which is always minimised."""
+    return measure_named(objective).sign

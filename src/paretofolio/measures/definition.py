@@ -1,0 +1,60 @@
+"""What defines a measure. Every method, list of names and label follows from this."""
+
+from typing import Any
+
+import numpy as np
+
+from paretofolio.common.arrays import Floats
+from paretofolio.errors import InputError
+from paretofolio.measures.cost import Cost
+from paretofolio.measures.data import Data, Market, Portfolio, Terms
+
+
+class Measure:
+    """A number that a portfolio has. Importing one loads neither numba nor cvxpy."""
+
+    name: str
+    title: str  # In reports.
+    sign = 1.0  # The factor that turns it into a cost, which is always minimised.
+    convex = True
+    linear = False
+    compiled = True  # Whether it has the two kernels below.
+    needs: tuple[str, ...] = ()  # Of "history", "current" and "benchmark".
+    reads: tuple[str, ...] = ()  # Of "variance", "tail" and "returns": see `Portfolio`.
+    tail = False  # Whether it depends on alpha.
+
+    percent = 1  # It is shown in % to this power.
+    noun = ""  # Its unit, where that power is 0.
+    per_period = True  # Whether the unit ends in "a day" or the like.
+    yearly_power = 0.0  # Times the periods of a year to this power, it is yearly; 0 if never.
+
+    def rows(self, problem: Data) -> Floats:
+        """Its own rows of the market's table, with a column per asset."""
+        return np.empty((0, len(problem.mean)))
+
+    @staticmethod
+    def value(portfolio: Portfolio, market: Market, first: int) -> float:
+        """A kernel. The measure's own rows start at ``market.table[first]``."""
+        raise NotImplementedError
+
+    @staticmethod
+    def gradient(
+        portfolio: Portfolio, market: Market, first: int, terms: Terms
+    ) -> tuple[float, float, int]:
+        """A kernel that writes the gradient, or a subgradient at a kink, into ``terms``.
+
+        Returns the value; the multiple of the covariance matrix that is roughly the Hessian; and
+        the number of terms.
+        """
+        raise NotImplementedError
+
+    def cost(self, problem: Data) -> Cost:
+        """The form that exact solvers take."""
+        raise InputError(f"{self.name} has no exact form. Use another algorithm.")
+
+    def matrix(self, problem: Data) -> Floats | None:
+        """M, if on fully invested portfolios the measure is ``w @ M @ w`` or its root."""
+        return None
+
+    def annualized(self, values: Any, periods: float) -> Any:
+        return values * periods**self.yearly_power

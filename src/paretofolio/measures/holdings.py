@@ -1,0 +1,22 @@
+"""The number of assets held. Exact solvers bound it through the limits, not as a cost."""
+
+from paretofolio.kernels.deferred import inner_kernel
+from paretofolio.measures.data import Market, Portfolio, Terms
+from paretofolio.measures.definition import Measure
+
+
+class Holdings(Measure):
+    name, title, convex = "holdings", "Holdings", False
+    percent, noun, per_period = 0, "assets", False
+
+    @staticmethod
+    @inner_kernel
+    def value(portfolio: Portfolio, market: Market, first: int) -> float:
+        return float(portfolio.count)
+
+    @staticmethod
+    @inner_kernel
+    def gradient(
+        portfolio: Portfolio, market: Market, first: int, terms: Terms
+    ) -> tuple[float, float, int]:
+        return float(portfolio.count), 0.0, 0

@@ -1,0 +1,82 @@
+"""Measures that are a weighted sum of one number per asset, such as the mean."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.deferred import inner_kernel
+from paretofolio.measures.cost import Cost, Model, Variable, typical_variance
+from paretofolio.measures.data import Data, Market, Portfolio, Terms
+from paretofolio.measures.definition import Measure
+
+
+class LinearCost(Cost):
+    """The distance from the best asset's coefficient. ``sign`` is -1 where more is better."""
+
+    def __init__(self, coefficients: Floats, sign: float, least_spread: float) -> None:
+        # Coefficients that differ by rounding alone must not be stretched into a range.
+        self.scale = sign * max(float(np.ptp(coefficients)), least_spread)
+        self.best = float(coefficients.max() if sign < 0 else coefficients.min())
+        self.prices = (coefficients - self.best) / self.scale
+
+    def value(self, weights: Floats) -> float:
+        return float(self.prices @ weights)
+
+    def model(self, x: Variable, columns: Integers) -> Model:
+        return Model(self.prices[columns] @ x, [])
+
+    def slope(self, weights: Floats, price: float) -> Floats:
+        return price * self.prices
+
+    def natural(self, value: float) -> float:
+        return self.best + value * self.scale
+
+    def scaled(self, natural: float) -> float:
+        return (natural - self.best) / self.scale
+
+
+@inner_kernel
+def weighted_sum(portfolio: Portfolio, table: Floats, row: int) -> float:
+    total = 0.0
+    for slot in range(portfolio.count):
+        total += portfolio.amounts[slot] * table[np.uint64(row), np.uint64(portfolio.held[slot])]
+    return total
+
+
+class Linear(Measure):
+    linear = True
+
+    def coefficients(self, problem: Data) -> Floats:
+        raise NotImplementedError
+
+    def rows(self, problem: Data) -> Floats:
+        return self.coefficients(problem)[None]
+
+    @staticmethod
+    @inner_kernel
+    def value(portfolio: Portfolio, market: Market, first: int) -> float:
+        return weighted_sum(portfolio, market.table, first)
+
+    @staticmethod
+    @inner_kernel
+    def gradient(
+        portfolio: Portfolio, market: Market, first: int, terms: Terms
+    ) -> tuple[float, float, int]:
+        terms.rows[0], terms.loads[0] = first, 1.0
+        return weighted_sum(portfolio, market.table, first), 0.0, 1
+
+
+class Mean(Linear):
+    name, title, sign, yearly_power = "mean", "Mean return", -1.0, 1.0
+
+    def coefficients(self, problem: Data) -> Floats:
+        return problem.mean
+
+    def cost(self, problem: Data, sign: float | None = None) -> LinearCost:
+        least_spread = 1e-3 * math.sqrt(typical_variance(problem))
+        return LinearCost(problem.mean, sign or self.sign, least_spread)
+
+    def annualized(self, values: Any, periods: float) -> Any:
+        return (1 + values) ** periods - 1

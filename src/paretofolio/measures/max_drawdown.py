@@ -1,0 +1,110 @@
+"""Maximum drawdown: the largest fall of compounded wealth, as a share of its peak."""
+
+import math
+
+import numpy as np
+
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.deferred import inner_kernel
+from paretofolio.measures.cost import EXACT, Cost, Model, Variable, typical_variance
+from paretofolio.measures.data import Data, Market, Portfolio, Terms
+from paretofolio.measures.definition import Measure
+from paretofolio.measures.variance import spread_of
+
+_LEAST_GROWTH = 1e-4
+
+
+class DrawdownCost(Cost):
+    """The largest fall of log wealth, modelled by its tangent planes.
+
+    The fall between two dates is convex in the weights and nearly linear, so few planes are
+    needed, and unlike exponential cones they suit integer programmes too.
+    """
+
+    def __init__(self, problem: Data) -> None:
+        self.series = problem.series
+        equal = np.full(len(problem.mean), 1 / len(problem.mean))
+        self.scale = max(self._falls(equal).max(), math.sqrt(typical_variance(problem)))
+        self.planes = np.zeros((1, len(equal)))
+        self.refine(equal)
+
+    def _steps(self, weights: Floats) -> tuple[Floats, Floats]:
+        """Each date's loss of log wealth and its derivative. A tangent keeps ruin finite."""
+        growth = 1 + weights @ self.series
+        safe = np.maximum(growth, _LEAST_GROWTH)
+        return (safe - growth) / safe - np.log(safe), -1 / safe
+
+    def _falls(self, weights: Floats) -> Floats:
+        """How far log wealth is below its peak, at the start and after each date."""
+        lost = np.concatenate([[0.0], np.cumsum(self._steps(weights)[0])])
+        return lost - np.minimum.accumulate(lost)
+
+    def value(self, weights: Floats) -> float:
+        return float(self._falls(weights).max() / self.scale)
+
+    def focus(self, weights: Floats, breadth: float = 1.0) -> None:
+        self.planes = self.planes[:1]
+        self.refine(weights)
+
+    def refine(self, weights: Floats) -> bool:
+        falls, rates = self._falls(weights) / self.scale, self._steps(weights)[1] / self.scale
+        modelled = (self.planes @ weights).max()
+        peaks = np.flatnonzero(falls == 0)
+        depths, ends = np.maximum.reduceat(falls, peaks), [*peaks[1:], len(falls)]
+        for spell in np.argsort(-depths, kind="stable")[:10]:
+            if depths[spell] > modelled + EXACT:
+                dates = slice(
+                    peaks[spell], peaks[spell] + falls[peaks[spell] : ends[spell]].argmax()
+                )
+                slope = self.series[:, dates] @ rates[dates]
+                # Weights sum to 1, so the plane's constant can join every coefficient.
+                self.planes = np.vstack([self.planes, slope + depths[spell] - slope @ weights])
+        return bool(depths.max() > modelled + EXACT)
+
+    def model(self, x: Variable, columns: Integers) -> Model:
+        import cvxpy as cp
+
+        fall = cp.Variable()
+        self.rows = self.planes[:, columns] @ x <= fall
+        return Model(fall, [self.rows])
+
+    def slope(self, weights: Floats, price: float) -> Floats:
+        return self.rows.dual_value @ self.planes
+
+    def natural(self, value: float) -> float:
+        return -math.expm1(-value * self.scale)
+
+
+class MaxDrawdown(Measure):
+    name, title, per_period = "max_drawdown", "Maximum drawdown", False
+    needs, reads = ("history",), ("returns",)
+
+    @staticmethod
+    @inner_kernel
+    def value(portfolio: Portfolio, market: Market, first: int) -> float:
+        returns = portfolio.returns
+        level, lowest = 1.0, 1.0  # Wealth as a share of its running peak.
+        for t in range(len(returns)):
+            level = min(level * (1 + returns[t]), 1.0)
+            lowest = min(lowest, level)
+        return 1 - lowest
+
+    @staticmethod
+    @inner_kernel
+    def gradient(
+        portfolio: Portfolio, market: Market, first: int, terms: Terms
+    ) -> tuple[float, float, int]:
+        returns, spread = portfolio.returns, spread_of(portfolio)
+        level, lowest, peak, start, end = 1.0, 1.0, 0, 0, 0
+        for t in range(len(returns)):
+            level = min(level * (1 + returns[t]), 1.0)
+            peak = t + 1 if level == 1 else peak
+            if level < lowest:
+                lowest, start, end = level, peak, t + 1
+        for t in range(start, end):
+            terms.rows[t - start] = market.first_scenario + t
+            terms.loads[t - start] = -lowest / max(1 + returns[t], 1e-12)
+        return 1 - lowest, max(1 - lowest, spread) / spread**2, end - start
+
+    def cost(self, problem: Data) -> Cost:
+        return DrawdownCost(problem)

@@ -1,0 +1,73 @@
+"""The measures of many portfolios at once, compiled. Work is spent on held assets only."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from paretofolio.common.arrays import Floats
+from paretofolio.kernels.compiled import kernel
+from paretofolio.kernels.holdings import (
+    combine,
+    dense_variance,
+    empty_aligned,
+    list_held,
+    sparse_variance,
+)
+from paretofolio.kernels.screening import Screen, tail_risks, workspace_for
+from paretofolio.measures.data import Data, Market, Portfolio
+from paretofolio.measures.definition import Measure
+from paretofolio.measures.switch import market_of, value_of
+
+
+class Evaluator:
+    """Some compiled measures, with their data prepared once for many batches of portfolios."""
+
+    def __init__(self, problem: Data, measures: Sequence[Measure]) -> None:
+        reads = {shared for measure in measures for shared in measure.reads}
+        self.reads = "variance" in reads, "tail" in reads, "returns" in reads
+        self.market = market_of(problem, measures, gradients=False)
+        self.screen = Screen.of(problem.series[:, : None if "tail" in reads else 0], problem.alpha)
+
+    def __call__(self, weights: Floats) -> Floats:
+        return _values(weights, self.market, self.screen, *self.reads)
+
+
+@kernel
+def _values(
+    weights: Floats,
+    market: Market,
+    screen: Screen,
+    with_variance: bool,
+    with_tail: bool,
+    with_returns: bool,
+) -> Floats:
+    """Portfolios × measures, per period and with their natural sign, from portfolios × assets."""
+    codes, firsts, series, table = market.codes, market.firsts, market.series, market.table
+    assets, scenarios = series.shape
+    held, amounts = np.empty(assets, dtype=np.int64), np.empty(assets)
+    returns, scratch = empty_aligned(scenarios), np.empty((2, scenarios))
+    space, out = workspace_for(screen), np.empty((len(weights), len(codes)))
+    depth = 1.0  # Standard deviations from the mean down to the quantile, learnt from row to row.
+    for row in range(len(weights)):
+        count = list_held(weights[row], held, amounts)
+        mean = variance = quantile = shortfall = 0.0
+        if with_variance or with_tail:
+            if 2 * count > assets:
+                variance = dense_variance(table, weights[row])
+            else:
+                variance = sparse_variance(table, held, amounts, count)
+        if with_tail:
+            for slot in range(count):
+                mean += amounts[slot] * table[np.uint64(assets), np.uint64(held[slot])]
+            spread = math.sqrt(variance) + 1e-300
+            quantile, shortfall = tail_risks(
+                screen, space, held, amounts, count, market.tail, mean - depth * spread, spread
+            )
+            depth += 0.2 * (min(max((mean - quantile) / spread, -5.0), 5.0) - depth)
+        if with_returns:
+            combine(series, held, amounts, count, returns)
+        one = Portfolio(held, amounts, count, mean, variance, quantile, shortfall, returns, scratch)
+        for column in range(len(codes)):
+            out[row, column] = value_of(codes[column], one, market, firsts[column])
+    return out
