@@ -8,11 +8,11 @@ from pathlib import Path
 
 from paretofolio.errors import InputError, suggest
 from paretofolio.market.by_asset.table import AssetTable, read_asset_table
-from paretofolio.market.headings import plain
 from paretofolio.market.notes import Note, some
-from paretofolio.market.numbers import is_number
 from paretofolio.market.options import ReadOptions
-from paretofolio.market.tables import at
+from paretofolio.market.reading.headings import plain
+from paretofolio.market.reading.numbers import is_number
+from paretofolio.market.reading.tables import at
 
 # In order of preference: shares are what orders need.
 _HEADINGS = {

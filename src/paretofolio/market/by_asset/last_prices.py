@@ -8,9 +8,9 @@ import pandas as pd
 
 from paretofolio.errors import InputError
 from paretofolio.market.by_asset.table import AssetTable, read_asset_table
-from paretofolio.market.headings import ADJUSTED, PRICES
 from paretofolio.market.notes import Note
 from paretofolio.market.options import ReadOptions
+from paretofolio.market.reading.headings import ADJUSTED, PRICES
 from paretofolio.market.returns import load
 
 

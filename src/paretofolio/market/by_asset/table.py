@@ -10,10 +10,11 @@ from pathlib import Path
 
 from paretofolio.common.files import unguard_cell
 from paretofolio.errors import InputError, suggest
-from paretofolio.market.grids import Grid, read_grids
-from paretofolio.market.headings import ASSETS, plain
 from paretofolio.market.notes import Note, option, quote, some
-from paretofolio.market.numbers import (
+from paretofolio.market.options import ReadOptions
+from paretofolio.market.reading.grids import Grid, read_grids
+from paretofolio.market.reading.headings import ASSETS, plain
+from paretofolio.market.reading.numbers import (
     is_ambiguous,
     is_missing,
     is_number,
@@ -21,8 +22,7 @@ from paretofolio.market.numbers import (
     shown_mark,
     usual_mark,
 )
-from paretofolio.market.options import ReadOptions
-from paretofolio.market.tables import Row, at
+from paretofolio.market.reading.tables import Row, at
 
 Finder = Callable[[str], str | None]
 
