@@ -34,7 +34,7 @@ def _rival(
     """One run's CPU seconds, generation and archive, at the moment that each budget is spent."""
     began, reached = time.process_time(), {}
 
-    def observe(generation: int, costs: Floats) -> None:
+    def observe(generation: int, costs: Floats, _: int) -> None:
         used = time.process_time() - began
         spent = generation >= search.budget[1], used >= seconds
         for budget in np.compress(spent, _BUDGETS):

@@ -7,11 +7,12 @@ from samples import synthetic_returns
 
 import paretofolio as pf
 from paretofolio.search import peers
+from paretofolio.search.settings import CLASSIC, PEERS
 
 RETURNS = synthetic_returns(8, 150)
 LIMITS = pf.Constraints(holdings=4, min_weight=0.05, max_weight=0.5)
 SMALL = {"population": 20, "generations": 8}
-SEARCHES = ["memetic", "nsga2", "spea2", "pesa", "pymoo-nsga2", "pymoo-spea2", "pygmo-nsga2"]
+SEARCHES = ["memetic", *CLASSIC, *PEERS]
 
 
 @pytest.mark.parametrize("algorithm", SEARCHES)

@@ -8,7 +8,7 @@ from paretofolio.common.validation import validated
 from paretofolio.errors import InputError
 from paretofolio.problem.constraints import Constraints
 from paretofolio.problem.front import Front
-from paretofolio.search.custom import Budget, run_custom
+from paretofolio.search.custom import run_custom
 from paretofolio.search.settings import SearchSettings
 from paretofolio.solving.build import build_problem
 from paretofolio.solving.methods import solve
@@ -38,7 +38,8 @@ def optimize(
         constraints: Limits on holdings, weights and classes.
         algorithm: ``auto`` (``exact`` for a convex problem, else ``memetic``), ``exact``,
             ``memetic``, ``nsga2``, ``spea2``, ``pesa``, ``pymoo-nsga2``, ``pymoo-spea2``,
-            ``pygmo-nsga2``, or a function ``(problem, budget, seed) -> weights``.
+            ``pymoo-moead``, ``pymoo-smsemoa``, ``pymoo-nsga3``, ``pygmo-nsga2``, or a function
+            ``(problem, budget, seed) -> weights``.
         population: Portfolios a generation; for ``exact``, the number of points.
         generations: How many generations to run.
         seed: The same seed gives the same front on the same machine.
@@ -59,5 +60,5 @@ def optimize(
     search = validated(SearchSettings, {"method": method} | budget | settings, "optimize")
     problem = build_problem(returns, objectives, alpha, constraints)
     if callable(algorithm):
-        return Front.of(problem, run_custom(problem, algorithm, Budget(*search.budget), int(seed)))
+        return Front.of(problem, run_custom(problem, algorithm, search, int(seed)))
     return solve(problem, search, int(seed))

@@ -52,10 +52,10 @@ def test_the_budget_is_spent_exactly_and_a_burst_is_cut_back():
         population=11,
         generations=2,
         first_generation=15,
-        observe=lambda generation, costs: archives.append((generation, len(costs))),
+        observe=lambda generation, costs, spent: archives.append((generation, len(costs), spent)),
     )
     assert batches == [165, 11, 11]
-    assert archives == [(0, 11), (1, 11), (2, 11)]
+    assert archives == [(0, 11, 165), (1, 11, 176), (2, 11, 187)]
 
 
 def test_the_feasible_come_first_and_then_the_least_violations():
@@ -89,7 +89,7 @@ def test_a_run_stops_once_the_first_front_holds_its_share():
         new_state(1),
         population=60,
         generations=500,
-        observe=lambda _, costs: shares.append((twins.ranks(costs) == 0).mean()),
+        observe=lambda _, costs, __: shares.append((twins.ranks(costs) == 0).mean()),
         stop_at_first_front=0.5,
     )
     assert max(shares[:-1]) < 0.5 <= shares[-1]

@@ -146,7 +146,7 @@ def test_the_same_seed_gives_the_same_bytes(tmp_path):
 def test_the_observer_sees_annualised_ends_that_never_get_worse():
     problem = build_problem(RETURNS, ["mean", "volatility"], ALPHA, CAPPED, annualize=252)
     seen = {}
-    weights = run_memetic(problem, 20, 10, 1, seen.__setitem__)
+    weights = run_memetic(problem, 20, 10, 1, lambda step, costs, _: seen.update({step: costs}))
     assert list(seen) == list(range(11))
     assert seen[10] == pytest.approx(problem.costs(weights))
     assert (np.diff([costs.min(axis=0) for costs in seen.values()], axis=0) <= 1e-9).all()

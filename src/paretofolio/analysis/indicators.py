@@ -4,6 +4,7 @@ import moocore
 import numpy as np
 
 from paretofolio.common.arrays import Flags, Floats
+from paretofolio.common.scales import spans
 
 
 def hypervolume(costs: Floats, reference_point: Floats) -> float:
@@ -12,7 +13,7 @@ def hypervolume(costs: Floats, reference_point: Floats) -> float:
 
 def default_reference_point(reference: Floats) -> Floats:
     """The worst value of each cost, moved out by a tenth of its range."""
-    return np.asarray(reference.max(axis=0) + _span(reference) / 10)
+    return np.asarray(reference.max(axis=0) + spans(reference) / 10)
 
 
 def allows_ratios(reference: Floats, signs: Floats) -> bool:
@@ -70,11 +71,17 @@ def pooled(fronts: list[Floats]) -> Floats:
     return np.asarray(moocore.filter_dominated(np.vstack(fronts)))
 
 
-def _span(reference: Floats) -> Floats:
-    """Each cost's range; for a flat one its size, or failing that 1."""
-    span, size = np.ptp(reference, axis=0), np.abs(reference).max(axis=0)
-    return np.where(span > 1e-9 * size, span, np.where(size > 0, size, 1.0))
+def attainment_surfaces(fronts: list[Floats]) -> list[Floats]:
+    """The corners of what one run, at least half of the runs, and every run dominates.
+
+    For two costs, in ascending order of the first (Grunert da Fonseca, Fonseca and Hall, 2001).
+    """
+    runs = np.repeat(np.arange(len(fronts)), [len(front) for front in fronts])
+    corners = moocore.eaf(np.vstack(fronts), runs + 1)
+    levels = np.rint(corners[:, 2] * len(fronts) / 100)
+    surfaces = [corners[levels == level, :2] for level in (1, -(-len(fronts) // 2), len(fronts))]
+    return [surface[surface[:, 0].argsort()] for surface in surfaces]
 
 
 def _scaled(costs: Floats, reference: Floats) -> Floats:
-    return np.asarray((costs - reference.min(axis=0)) / _span(reference))
+    return np.asarray((costs - reference.min(axis=0)) / spans(reference))

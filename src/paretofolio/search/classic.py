@@ -31,7 +31,10 @@ _DEFAULT_RATES = {
 def run_classic(
     problem: Problem, settings: SearchSettings, seed: int, observe: Observer | None = None
 ) -> Floats:
-    population, generations = settings.budget
+    (population, generations), first = settings.budget, settings.first_generation
+    if settings.strict_budget:  # A larger first generation is paid for with later ones.
+        first = min(first, generations + 1)
+        generations -= first - 1
     run = partial(
         evolve,
         problem.costs,
@@ -39,7 +42,7 @@ def run_classic(
         state=new_state(seed),
         population=population,
         generations=generations,
-        first_generation=settings.first_generation,
+        first_generation=first,
         observe=observe,
         stop_at_first_front=settings.stop_at_first_front,
     )

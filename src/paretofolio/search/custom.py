@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -11,8 +11,12 @@ from typing import Any
 import numpy as np
 
 from paretofolio.common.arrays import Floats
-from paretofolio.errors import InputError
+from paretofolio.errors import InputError, warn
+from paretofolio.problem.front import Front
 from paretofolio.problem.model import Problem
+from paretofolio.search.loop import Observer
+from paretofolio.search.meter import BudgetSpent, Meter, spread
+from paretofolio.search.settings import SearchSettings
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,31 @@ class Budget:
     def evaluations(self) -> int:
         """As many portfolios as our own algorithms evaluate with this budget."""
         return self.population * (self.generations + 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeteredProblem(Problem):
+    """What the function receives. The manual's page on own algorithms lists its public names."""
+
+    meter: Meter
+
+    def evaluate(self, weights: Floats) -> Floats:
+        values = super().evaluate(weights)
+        self.meter.count(np.asarray(weights), values * self.signs)
+        return values
+
+    def repair(self, genes: Floats) -> Floats:
+        """Weights within the limits on holdings, assets and classes, from a number per asset."""
+        from paretofolio.search.encodings.repair import decoder
+
+        genes = np.ascontiguousarray(genes, dtype=float)
+        if genes.shape[1:] != (len(self.assets),) or not np.isfinite(genes).all():
+            raise InputError(
+                f"problem.repair needs finite numbers, in a row per portfolio and "
+                f"{len(self.assets)} columns. It got the shape {genes.shape}, and "
+                f"{(~np.isfinite(genes)).sum()} values that are not finite."
+            )
+        return decoder(self.limits)(np.maximum(genes, 0.0))
 
 
 def import_function(name: str) -> Callable[..., Any]:
@@ -43,10 +72,43 @@ def import_function(name: str) -> Callable[..., Any]:
     return function
 
 
-def run_custom(problem: Problem, function: Callable[..., Any], budget: Budget, seed: int) -> Floats:
-    name = getattr(function, "__name__", repr(function))
+def run_custom(
+    problem: Problem,
+    function: Callable[..., Any],
+    settings: SearchSettings,
+    seed: int,
+    observe: Observer | None = None,
+) -> Floats:
+    name, budget = getattr(function, "__name__", repr(function)), Budget(*settings.budget)
+    meter = Meter(problem, budget.population, settings.limit, observe)
     # A copy, so that nothing the function changes can alter how it is scored.
-    answer = function(deepcopy(problem), budget, seed)
+    parts = deepcopy({part.name: getattr(problem, part.name) for part in fields(Problem)})
+    try:
+        answer = function(MeteredProblem(**parts, meter=meter), budget, seed)
+        weights = _checked(answer, problem, name)
+    except BudgetSpent:
+        if not len(weights := meter.best()):
+            raise InputError(
+                f"The algorithm {name} spent its {budget.evaluations:,} evaluations on infeasible "
+                "portfolios. Pass them through problem.repair, or raise generations."
+            ) from None
+        warn(
+            f"The algorithm {name} was stopped at its budget of {budget.evaluations:,} "
+            "evaluations. Its front is the best of the portfolios that it evaluated."
+        )
+    meter.finish()
+    if meter.evaluations > budget.evaluations:
+        warn(
+            f"The algorithm {name} overspent: {meter.evaluations:,} evaluations, with a budget of "
+            f"{budget.evaluations:,}. Keep to budget.evaluations, or set strict_budget."
+        )
+    if settings.strict_budget and len(weights) > budget.population:
+        front = Front.of(problem, weights)  # More points would cover the reference more closely.
+        return front.matrix[spread(front.costs, budget.population)]
+    return weights
+
+
+def _checked(answer: Any, problem: Problem, name: str) -> Floats:
     try:
         if hasattr(answer, "columns") and set(answer.columns) == set(problem.assets):
             answer = answer[list(problem.assets)]

@@ -14,8 +14,9 @@ from paretofolio.common.arrays import Flags, Floats, Integers
 from paretofolio.kernels.compiled import kernel
 from paretofolio.problem.dominance import front_ranks, lexical_order
 
-# Called with the generation's number, from 0, and the costs of the archive's feasible members.
-Observer = Callable[[int, Floats], None]
+# Called with the generation's number, from 0; the costs of the archive's feasible members, of
+# which there may be none; and the number of portfolios evaluated so far.
+Observer = Callable[[int, Floats, int], None]
 
 
 @dataclass(frozen=True)
@@ -105,9 +106,11 @@ def evolve(
     children = encoding.sample(population * first_generation, state)
     genes, costs, violations = children[:0], None, np.empty(0)
     feasible: slice | Flags = slice(None)
+    evaluations = 0
     for generation in range(generations + 1):
         solutions = encoding.decode(children)
         new_costs = costs_of(solutions)
+        evaluations += len(solutions)
         pool = new_costs if costs is None else np.concatenate((costs, new_costs))
         if violation_of is None:
             archive = selection.survive(pool, population, state)
@@ -117,11 +120,11 @@ def evolve(
             violations = violations[archive.rows]
             feasible = violations <= 0
         genes, costs = _gather(genes, children, archive.rows), pool.take(archive.rows, axis=0)
-        if len(valid := costs[feasible]):
-            if observe is not None:
-                observe(generation, valid)
-            if stop_at_first_front and _first_front(valid) >= stop_at_first_front * population:
-                break
+        valid = costs[feasible]
+        if observe is not None:
+            observe(generation, valid, evaluations)
+        if stop_at_first_front and _first_front(valid) >= stop_at_first_front * population:
+            break
         if generation < generations:
             parents = selection.mate(archive, pairs, state)
             children = encoding.vary(genes, parents, archive, generation, state)[:population]
@@ -129,4 +132,4 @@ def evolve(
 
 
 def _first_front(costs: Floats) -> int:
-    return int((front_ranks(costs, lexical_order(costs)) == 0).sum())
+    return int((front_ranks(costs, lexical_order(costs)) == 0).sum()) if len(costs) else 0

@@ -1,7 +1,6 @@
 """Adapters for pymoo and pygmo: a real gene per asset, our decoder, whole generations at once."""
 
 import warnings
-from collections.abc import Callable
 from dataclasses import replace
 from importlib.util import find_spec
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from paretofolio.common.arrays import Floats
+from paretofolio.common.scales import spans
 from paretofolio.problem.model import Problem
 from paretofolio.search.encodings.repair import decoder
 from paretofolio.search.loop import Observer
@@ -16,71 +16,70 @@ from paretofolio.search.settings import SearchSettings
 
 PYGMO_DEFAULTS = {"crossover": 0.95, "mutation": 0.01, "crossover_index": 10, "mutation_index": 50}
 PYGMO_MISSING = "pygmo is not installed, so our NSGA-II ran in its place, with the same operators."
+# For these the random first population is one of the generations, as it is in pymoo; but under a
+# strict budget they may spend as much as the rest.
+_FIRST_POPULATION_COUNTS = ("pymoo-nsga2", "pymoo-spea2")
 
 
 def pygmo_installed() -> bool:
     return find_spec("pygmo") is not None
 
 
-def _gene_costs(problem: Problem) -> Callable[[Floats], Floats]:
-    decode = decoder(problem.limits)
-    return lambda genes: problem.costs(decode(np.ascontiguousarray(genes, dtype=float)))
+class _GeneCosts:
+    """The costs of the portfolios that genes stand for, and how many were asked for."""
+
+    def __init__(self, problem: Problem, normalise: bool = False) -> None:
+        self.problem, self.decode = problem, decoder(problem.limits)
+        self.evaluations = 0
+        self.units: Floats | None = None if normalise else np.ones(len(problem.objectives))
+
+    def weights(self, genes: Floats) -> Floats:
+        return self.decode(np.ascontiguousarray(genes, dtype=float))
+
+    def __call__(self, genes: Floats) -> Floats:
+        self.evaluations += len(genes)
+        costs = self.problem.costs(self.weights(genes))
+        if self.units is None:
+            self.units = spans(costs)
+        return costs / self.units
 
 
 def run_pymoo(
     problem: Problem, settings: SearchSettings, seed: int, observe: Observer | None = None
 ) -> Floats:
-    """pymoo counts the random first population as a generation, and so does this adapter."""
     from pymoo.core.problem import Problem as PymooProblem
 
-    costs_of = _gene_costs(problem)
+    from paretofolio.search.pymoo_methods import pymoo_algorithm
+
+    # NSGA-III normalises too, but takes any difference under 0.001 for none: so are most variances.
+    costs_of = _GeneCosts(problem, normalise=settings.method == "pymoo-nsga3")
 
     class Portfolios(PymooProblem):
         def _evaluate(self, genes: Floats, out: dict[str, Any], *_: Any, **__: Any) -> None:
             out["F"] = costs_of(genes)
 
-    population, generations = settings.budget
-    algorithm = _pymoo_algorithm(settings, population)
+    one_more = settings.strict_budget or settings.method not in _FIRST_POPULATION_COUNTS
+    generations = settings.budget[1] + one_more
+    algorithm = pymoo_algorithm(settings, len(problem.objectives), seed)
     task = Portfolios(n_var=len(problem.assets), n_obj=len(problem.objectives), xl=0.0, xu=1.0)
     algorithm.setup(task, termination=("n_gen", max(generations, 1)), seed=seed)
-    generation = 0
-    while algorithm.has_next():
-        algorithm.next()
-        if observe is not None:
-            observe(generation, algorithm.pop.get("F"))
-        generation += 1
-    return decoder(problem.limits)(np.ascontiguousarray(algorithm.pop.get("X")))
-
-
-def _pymoo_algorithm(settings: SearchSettings, population: int) -> Any:
-    from copy import deepcopy
-
-    from pymoo.operators.crossover.sbx import SBX
-    from pymoo.operators.mutation.pm import PM
-
-    if settings.method == "pymoo-spea2":
-        from pymoo.algorithms.moo.spea2 import SPEA2 as Algorithm
-    else:
-        from pymoo.algorithms.moo.nsga2 import NSGA2 as Algorithm
-    operators = {}
-    if settings.crossover is not None or settings.crossover_index is not None:
-        chosen = settings.given(crossover=0.9, crossover_index=15)
-        operators["crossover"] = SBX(prob=chosen["crossover"], eta=chosen["crossover_index"])
-    if settings.mutation is not None:
-        operators["mutation"] = PM(1.0, settings.mutation_index or 20, prob_var=settings.mutation)
-    elif settings.mutation_index is not None:
-        operators["mutation"] = PM(eta=settings.mutation_index)
-    # pymoo's default operators are shared objects that keep state from one run to the next.
-    return deepcopy(Algorithm(pop_size=population, **operators))
+    with warnings.catch_warnings():  # NSGA-III would silence the caller's warnings for good.
+        while algorithm.has_next():
+            generation = algorithm.n_gen or 1
+            algorithm.next()  # For MOEA/D, one child.
+            if observe is not None and algorithm.n_gen > generation:
+                costs = algorithm.pop.get("F") * costs_of.units
+                observe(generation - 1, costs, costs_of.evaluations)
+    return costs_of.weights(algorithm.pop.get("X"))
 
 
 class _PygmoProblem:
     def __init__(self, problem: Problem) -> None:
-        self.costs_of = _gene_costs(problem)
+        self.costs_of = _GeneCosts(problem)
         self.assets, self.objectives = len(problem.assets), len(problem.objectives)
 
     def __deepcopy__(self, memo: Any) -> "_PygmoProblem":
-        return self  # pygmo copies its problem at every step; ours never changes.
+        return self  # pygmo copies its problem at every step; there must be one count.
 
     def batch_fitness(self, genes: Floats) -> Floats:
         return self.costs_of(genes.reshape(-1, self.assets)).ravel()
@@ -108,8 +107,8 @@ def run_pygmo(
     import pygmo
 
     size, generations = settings.budget
-    batch = pygmo.bfe(pygmo.member_bfe())
-    population = pygmo.population(_PygmoProblem(problem), size, b=batch, seed=seed)
+    task, batch = _PygmoProblem(problem), pygmo.bfe(pygmo.member_bfe())
+    population = pygmo.population(task, size, b=batch, seed=seed)
     nsga2 = pygmo.nsga2(
         gen=generations if observe is None else 1,
         cr=min(operators["crossover"], 1 - 1e-12),  # pygmo refuses exactly 1.
@@ -123,8 +122,8 @@ def run_pygmo(
     if observe is None:
         population = algorithm.evolve(population)
     else:
-        observe(0, population.get_f())
+        observe(0, population.get_f(), task.costs_of.evaluations)
         for generation in range(1, generations + 1):
             population = algorithm.evolve(population)
-            observe(generation, population.get_f())
-    return decoder(problem.limits)(np.ascontiguousarray(population.get_x()))
+            observe(generation, population.get_f(), task.costs_of.evaluations)
+    return task.costs_of.weights(population.get_x())

@@ -12,7 +12,7 @@ Probability = Annotated[float, Interval(ge=0, le=1)]
 NonNegative = Annotated[float, Interval(ge=0, le=1000)]
 
 CLASSIC = ("nsga2", "spea2", "pesa")
-PEERS = ("pymoo-nsga2", "pymoo-spea2", "pygmo-nsga2")
+PEERS = ("pymoo-nsga2", "pymoo-spea2", "pymoo-moead", "pymoo-smsemoa", "pymoo-nsga3", "pygmo-nsga2")
 METHODS = ("auto", "exact", "memetic", *CLASSIC, *PEERS)
 FUNCTION = re.compile(r"[\w.]+:[\w.]+")
 
@@ -37,12 +37,14 @@ class SearchSettings:
     __pydantic_config__: ClassVar[Any] = {"extra": "forbid", "use_attribute_docstrings": True}
 
     method: str = "auto"
-    """auto, exact, memetic, nsga2, spea2, pesa, pymoo-nsga2, pymoo-spea2, pygmo-nsga2, or an
-    importable function as `module:function`."""
+    """auto, exact, memetic, nsga2, spea2, pesa, pymoo-nsga2, pymoo-spea2, pymoo-moead,
+    pymoo-smsemoa, pymoo-nsga3, pygmo-nsga2, or an importable function as `module:function`."""
     population: Annotated[int, Ge(4)] | None = None
     """Children a generation, and the archive's size. 500 unless the method has its own default."""
     generations: Annotated[int, Ge(0)] | None = None
     """500 unless the method has its own default."""
+    strict_budget: bool = False
+    """End a run at population × (generations + 1) evaluations, local steps included."""
     first_generation: Annotated[int, Ge(1)] = 1
     """The random first generation's size, in populations."""
     stop_at_first_front: Annotated[float, Interval(gt=0, le=1)] | None = None
@@ -115,7 +117,7 @@ class SearchSettings:
             raise InputError("pygmo-nsga2 needs a population of 8 or more that divides by 4.")
 
     def _usable_settings(self) -> set[str]:
-        usable = {"method", "population", "generations"}
+        usable = {"method", "population", "generations", "strict_budget"}
         if self.method in PEERS:
             usable |= _OPERATOR_SETTINGS["real"] - {"sum_tolerance"}
         if self.method in CLASSIC:
@@ -129,6 +131,16 @@ class SearchSettings:
     def budget(self) -> tuple[int, int]:
         """Population and generations, at the 2009 paper's 500 each where none is given."""
         return self.population or 500, 500 if self.generations is None else self.generations
+
+    @property
+    def evaluations(self) -> int:
+        population, generations = self.budget
+        return population * (generations + 1)
+
+    @property
+    def limit(self) -> int | None:
+        """The evaluations at which a run is ended, if any."""
+        return self.evaluations if self.strict_budget else None
 
     def given(self, **defaults: float) -> dict[str, Any]:
         """These settings' values, or the default for each one that was left open."""

@@ -28,7 +28,8 @@ def solve(
     if method == "memetic":
         from paretofolio.search.memetic import run_memetic
 
-        weights = run_memetic(problem, settings.population, settings.generations, seed, observe)
+        size, generations = settings.population, settings.generations
+        weights = run_memetic(problem, size, generations, seed, observe, settings.limit)
     elif method in CLASSIC:
         from paretofolio.search.classic import run_classic
 
@@ -39,7 +40,7 @@ def solve(
         run = run_pygmo if method == "pygmo-nsga2" else run_pymoo
         weights = run(problem, settings, seed, observe)
     else:
-        from paretofolio.search.custom import Budget, import_function, run_custom
+        from paretofolio.search.custom import import_function, run_custom
 
-        weights = run_custom(problem, import_function(method), Budget(*settings.budget), seed)
+        weights = run_custom(problem, import_function(method), settings, seed, observe)
     return Front.of(problem, weights)

@@ -22,6 +22,7 @@ def run_settings(study: Study, problem: str, label: str) -> dict[str, Any]:
     algorithm = settings.algorithms[label]
     values = {part: getattr(algorithm, part.name) for part in fields(SearchSettings)}
     search = {part.name: value for part, value in values.items() if value != part.default}
+    search |= {"strict_budget": True} if study.strict_budget else {}
     point = settings.hypervolume_reference if algorithm.history else None
     return {"search": search, "history": algorithm.history, "reference": point}
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from paretofolio.common.arrays import Floats
 from paretofolio.common.files import whole_file
-from paretofolio.problem.front import read_front
+from paretofolio.problem.front import Front, read_front
 from paretofolio.problem.model import Problem
 from paretofolio.search.settings import METHODS, SearchSettings
 from paretofolio.solving.methods import chosen_method, solve
@@ -25,12 +25,18 @@ class Recorder:
     began: float = field(default_factory=time.process_time)
     snapshots: dict[str, Any] = field(default_factory=dict)
     moments: list[tuple[int, float]] = field(default_factory=list)
+    counts: list[int] = field(default_factory=list)  # The evaluations up to each moment.
     rows: list[list[float]] = field(default_factory=list)
+    evaluations: float = np.nan  # The exact solvers count none.
 
-    def __call__(self, generation: int, costs: Floats) -> None:
+    def __call__(self, generation: int, costs: Floats, evaluations: int) -> None:
+        self.evaluations = evaluations
+        if not len(costs):
+            return
         if generation & (generation - 1) == 0:
             self.snapshots[f"costs_{generation}"] = costs.copy()
             self.moments.append((generation, self.seconds))
+            self.counts.append(evaluations)
         if self.history:
             paused = time.process_time()
             self.rows.append([generation, *self._state(costs)])
@@ -60,15 +66,22 @@ def run(
 ) -> None:
     """Write the front to ``path``, and the log, which holds the times, beside it as ``.npz``."""
     method = chosen_method(problem, settings.method)
-    if method in METHODS and method != "exact":
-        # Loading libraries and kernels is not the algorithm's time.
+    # Loading libraries and kernels is not the algorithm's time.
+    if method not in METHODS:
+        Front.of(problem, np.eye(1, len(problem.assets)))
+    elif method != "exact":
         solve(problem, replace(settings, population=8, generations=1), seed)
+    # Our own searches may take local steps beyond the budget, unless it is strict.
+    allowed = (settings.limit or np.inf) if method in METHODS else settings.evaluations
     recorder = Recorder(problem.signs, history, reference_point)
     front = solve(problem, settings, seed, recorder)
     log: dict[str, Any] = {
         "seconds": recorder.seconds,
         "method": method,
         "replaced": method == "pygmo-nsga2" and not _pygmo_installed(),
+        "evaluations": recorder.evaluations,
+        "overspent": recorder.evaluations > allowed,
+        "counts": np.array(recorder.counts, dtype=int),
         "moments": np.reshape(recorder.moments, (-1, 2)),
         "history": np.reshape(recorder.rows, (-1, 3 + len(problem.signs))),
     }

@@ -16,6 +16,7 @@ from paretofolio.study.results import Results
 from paretofolio.study.runs import read_log
 
 _TESTED = {"epsilon": -1, "hypervolume": 1}  # The direction of improvement.
+_LOGGED = ("seconds", "method", "replaced", "evaluations", "overspent")
 _PAIR_COLUMNS = ["indicator", "first", "second", "family", "effect", "p", "p_holm", "winner"]
 
 
@@ -136,20 +137,24 @@ class Scoring:
         return rows
 
     def logs(self) -> dict[str, pd.DataFrame]:
-        """The tables that follow from the runs' logs."""
+        """The tables that follow from the runs' logs. The first release's logs hold no counts."""
         times, progress, histories = [], [], []
         columns = ["generation", "hypervolume", "first_front", *self.settings.objectives]
         for (label, seed), costs in self.costs.items():
             log = read_log(self.results.run_file(self.problem, label, seed))
-            times.append([label, seed, float(log["seconds"]), str(log["method"]), log["replaced"]])
+            run = {"algorithm": label, "seed": seed}
+            facts = {name: log[name].item() for name in _LOGGED if name in log}
+            times.append(run | facts)
             stages = [(log[f"costs_{int(g)}"], seconds) for g, seconds in log["moments"]]
-            for stage, seconds in [*stages, (costs, float(log["seconds"]))]:
-                progress.append([label, seed, seconds, self._epsilon(stage, self.best_known)])
+            for place, (stage, seconds) in enumerate([*stages, (costs, facts["seconds"])]):
+                row = {"seconds": seconds, "epsilon": self._epsilon(stage, self.best_known)}
+                if "counts" in log:
+                    row["evaluations"] = [*log["counts"], facts["evaluations"]][place]
+                progress.append(run | row)
             history = pd.DataFrame(log["history"], columns=columns).astype({"generation": int})
-            histories.append(history.assign(algorithm=label, seed=seed))
-        keys = ["algorithm", "seed"]
+            histories.append(history.assign(**run))
         return {
-            "times": pd.DataFrame(times, columns=[*keys, "seconds", "method", "replaced"]),
-            "progress": pd.DataFrame(progress, columns=[*keys, "seconds", "epsilon"]),
-            "history": pd.concat(histories)[keys + columns],
+            "times": pd.DataFrame(times),
+            "progress": pd.DataFrame(progress),
+            "history": pd.concat(histories)[["algorithm", "seed", *columns]],
         }

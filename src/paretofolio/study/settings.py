@@ -35,6 +35,8 @@ class Study(Settings):
     citation: str | None = None
     notebook: str = "comparison"
     """One of the workflow's notebooks, or the path of a jupytext file ending in .py."""
+    strict_budget: bool = False
+    """Set strict_budget for every algorithm of every problem."""
     datasets: dict[Name, Dataset] = Field(min_length=1)
     problems: dict[Name, ProblemSettings] = Field(min_length=1)
     portfolios: dict[Name, Portfolio] = Field(default_factory=dict)

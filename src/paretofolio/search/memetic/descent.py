@@ -31,11 +31,12 @@ class Model(NamedTuple):
     slopes: Floats
     hessians: Floats
     scratch: Floats
+    evaluations: Floats  # One number: the portfolios that all descents have assessed.
 
     @classmethod
     def blank(cls, objectives: int, most: int) -> "Model":
         square = (objectives, most, most)
-        shapes = [most, objectives, (objectives, most), square, (3, most)]
+        shapes = [most, objectives, (objectives, most), square, (3, most), 1]
         return cls(*(np.zeros(shape) for shape in shapes))
 
 
@@ -110,6 +111,7 @@ def descend(
         best, caution = np.inf, 1.0
         for step in range(steps + 1):
             assess(market, held, amounts, count, blurs[row], reading)
+            model.evaluations[0] += 1
             square = 0.0
             for k in range(len(units)):
                 square += max((reading.costs[k] - goals[row, k]) / units[k], 0.0) ** 2

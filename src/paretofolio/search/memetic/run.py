@@ -1,6 +1,7 @@
 """The generations of the memetic algorithm."""
 
 import math
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -23,6 +24,7 @@ def run_memetic(
     generations: int | None,
     seed: int,
     observe: Observer | None = None,
+    limit: int | None = None,
 ) -> Floats:
     """At most ``population`` feasible, non-dominated portfolios, a row of weights each."""
     population = population or POPULATION
@@ -32,15 +34,21 @@ def run_memetic(
     scouts = Scouts(per_period, population, state)
     archive = Archive.empty(len(problem.assets), len(problem.objectives))
     claims = _first_claims(problem, population, state)
+    evaluated, room = 0, limit or sys.maxsize
     for generation in range(generations + 1):
-        children = claims[settle(bounds, claims)]
+        children = claims[settle(bounds, claims)][: room - evaluated - scouts.evaluations]
+        evaluated += len(children)
+        spent = evaluated + scouts.evaluations
         archive = archive.joined(children, per_period.costs(children), population)
         if observe is not None:
-            observe(generation, problem.costs(archive.weights))
+            observe(generation, problem.costs(archive.weights), spent)
+        if spent == room:
+            break
         if generation < generations:
             parents = archive.draw(population, state)
             bred = breed(bounds, archive.weights, archive.places, parents, state)
-            claims = np.concatenate((scouts.explore(archive), bred))
+            affordable = spent + scouts.most_evaluations < room
+            claims = np.concatenate((scouts.explore(archive), bred)) if affordable else bred
     return archive.weights
 
 

@@ -45,6 +45,16 @@ class Scouts:
         )
         self._walkers: _Party | None = None
 
+    @property
+    def evaluations(self) -> int:
+        return int(self._space[1].evaluations[0])
+
+    @property
+    def most_evaluations(self) -> int:
+        """The most that one call of ``explore`` makes."""
+        size = max(2, round(self._population / _MEMBERS_PER_SCOUT))
+        return size * (_SCOUT_STEPS + 1 + _EXCHANGES * (_EXCHANGE_STEPS + 1))
+
     def explore(self, archive: Archive) -> Floats:
         """Improve each scout's weights, then try other holdings. Returns claims for all of them."""
         party, units = self._muster(archive), archive.units()
