@@ -3,29 +3,26 @@
 import os
 import re
 import shutil
-import sys
-import tempfile
 from collections.abc import Iterator
 from html import escape
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import jupytext
 import nbformat
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
-from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError
-from nbconvert.filters.markdown_mistune import markdown2html_mistune
+from markdown_it import MarkdownIt
 
 from paretofolio.common.files import write_text
 from paretofolio.errors import InputError
 from paretofolio.present import markup
+from paretofolio.present.cells import run_cells
+from paretofolio.present.page import FOLDER, STUDY
 from paretofolio.study.results import Results
+from paretofolio.workflow.job import disk_fault
 
-_CELL_SECONDS = 600
 _PARTS = ("figures", "tables", "captions")
-_HEADING = re.compile(r"<h2[^>]*>(.*?)(?:<a class=\"anchor-link\".*?</a>)?</h2>")
+_HEADING = re.compile(r"<h2>(.*?)</h2>")
 
 
 def render_notebook(source: Path, study: str, page: Path) -> None:
@@ -51,44 +48,30 @@ def render_notebook(source: Path, study: str, page: Path) -> None:
 
 
 def _execute(notebook: Any, source: Path, study: str, folder: Path) -> None:
-    with tempfile.TemporaryDirectory() as private:
-        # This interpreter and private sockets, whatever kernels and settings the user has.
-        kernels = AsyncKernelManager(
-            kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
-            transport="ipc",
-            ip=f"{private}/kernel",
+    with patch.dict(os.environ, {STUDY: study, FOLDER: str(folder)}):
+        fault = run_cells(notebook)
+    if isinstance(fault, OSError) and disk_fault(fault):
+        raise OSError(fault.errno, fault.strerror, str(folder.parent))
+    if fault:
+        raise InputError(
+            f"The notebook {source.name} failed with {type(fault).__name__}: {fault}. The "
+            "results are kept. If you changed the study, restore what the notebook reads, or "
+            "set `notebook: comparison`."
         )
-        client = NotebookClient(notebook, kernels, timeout=_CELL_SECONDS, record_timing=False)
-        client.startup_timeout = _CELL_SECONDS
-        settings = {"PARETOFOLIO_STUDY": study, "PARETOFOLIO_PAGE_FOLDER": str(folder)}
-        try:
-            client.execute(env=os.environ | settings | {"IPYTHONDIR": private}, cleanup_kc=True)
-        except CellExecutionError as fault:
-            print(re.sub(r"\x1b\[[\d;]*m", "", str(fault)), file=sys.stderr)
-            if code := re.match(r"\[Errno (\d+)\]", fault.evalue):
-                raise OSError(int(code[1]), os.strerror(int(code[1])), str(folder.parent)) from None
-            raise InputError(
-                f"The notebook {source.name} failed with {fault.ename}: {fault.evalue}. The "
-                "results are kept. If you changed the study, restore what the notebook reads, or "
-                "set `notebook: comparison`."
-            ) from None
-    for cell in notebook.cells:
-        for output in [each for each in cell.get("outputs", []) if each.get("name") == "stderr"]:
-            print(output.text, file=sys.stderr)
-            cell.outputs.remove(output)
 
 
 def _blocks(notebook: Any) -> Iterator[str]:
     """The prose and the outputs, without the code."""
+    markdown = MarkdownIt().enable(["table", "strikethrough"]).render
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
-            yield markdown2html_mistune(cell.source)
+            yield markdown(cell.source)
         for output in cell.get("outputs", []):
             forms = output.get("data", {})
             if "text/html" in forms:
                 yield forms["text/html"]
             elif "text/markdown" in forms:
-                yield markdown2html_mistune(forms["text/markdown"])
+                yield markdown(forms["text/markdown"])
             elif "image/png" in forms:
                 yield f'<img alt="" src="data:image/png;base64,{forms["image/png"]}">'
             else:
