@@ -43,7 +43,7 @@ _FAILING_SOLVERS = """
 import os
 import sys
 
-if any(word.endswith("solve_exact.py") for word in sys.orig_argv):
+if any(word.endswith(("serve_jobs.py", "solve_exact.py")) for word in sys.orig_argv):
     import cvxpy
 
     usual = cvxpy.Problem.solve
@@ -127,6 +127,8 @@ def test_a_second_run_is_refused_and_ctrl_c_on_a_terminal_is_clean(workflow):
         os.close(terminal)
         wait_for((workflow.folder / "started").exists, first)
         second = workflow.run(*OWN)
+        elsewhere = workflow.run("results/tiny/study.json", "--force")
+        summary = workflow.make(*OWN, "--summary")
         os.killpg(first.pid, signal.SIGINT)
         shown = b""
         with suppress(OSError):  # Linux ends a terminal's output with an error.
@@ -137,6 +139,8 @@ def test_a_second_run_is_refused_and_ctrl_c_on_a_terminal_is_clean(workflow):
     (refusal,) = messages(second.stdout)
     assert second.returncode == 1
     assert refusal.startswith(f"paretofolio: Another run (process {first.pid} ")
+    assert (elsewhere.returncode, messages(elsewhere.stdout)) == (1, [refusal])
+    assert OWN[1] in summary
     assert b"] optimise tiny convex own " in shown
     left_on_screen = [line.rpartition("\r\x1b[K")[2] for line in shown.decode().split("\r\n")]
     assert left_on_screen[1:] == [

@@ -33,7 +33,9 @@ def stood_in(tmp_path_factory):
 
 
 def test_the_closing_summary_names_the_stand_in(stood_in):
-    done, notice, reason, *_ = messages(stood_in.said)
+    at_once, done, notice, reason, *_ = messages(stood_in.said)
+    assert at_once == f"Going on with STAND-IN DATA for {reason.strip()}"
+    assert stood_in.said.index(at_once) < stood_in.said.index("] clean")
     assert (done, notice[:13]) == ("Done.", "STAND-IN DATA")
     assert reason == "  port: port1.txt is in no mirror, and downloads are off"
     assert read_json(stood_in.folder / PROVENANCE)["stand_in"]

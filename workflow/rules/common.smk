@@ -3,14 +3,12 @@
 import gc
 import os
 import re
-import shlex
 import sys
 from collections import UserString
 
 from paretofolio.errors import InputError
 from paretofolio.study.analyses import ANALYSES
-from paretofolio.study.home import HOME
-from paretofolio.workflow import cluster, folder_lock
+from paretofolio.workflow import cluster, folder_lock, running
 from paretofolio.workflow.code import job_code, kernel_code, page_code
 from paretofolio.workflow.plan import Plan
 from paretofolio.workflow.study_plan import QUICK_MINUTES, SCORES
@@ -23,22 +21,13 @@ try:
     if workflow.remote_exec:
         cluster.separate_kernel_cache(os.environ, cluster.processor_name())
     if leads_a_run:
-        folder_lock.hold()
+        folder_lock.clear_after_a_kill(Path.cwd())
 except InputError as fault:
     sys.exit(f"paretofolio: {fault}")
 
 ENVIRONMENT = str(HOME / "environment.yml")
 
-# `job NAME ARGUMENTS` runs a script on one thread. It uses Snakemake's own interpreter, since the
-# environment may not be on PATH, and keeps this machine's paths out of the rules' commands.
-shell.prefix(
-    "set -euo pipefail; export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1; "
-    "job() {{ %s %s/$1.py \"${{@:2}}\"; }}; "
-    % tuple(
-        shlex.quote(str(path)).replace("{", "{{").replace("}", "}}")
-        for path in (sys.executable, HOME / "scripts")
-    )
-)
+shell.prefix(running.job_function().replace("{", "{{").replace("}", "}}"))
 
 
 def one_of(names):
@@ -86,8 +75,13 @@ def minutes(limit):
 
 
 def start_run():
-    if workflow.local_exec:
-        # The limit of 100 jobs a second adds a timer for each finished job, and the timers of a
-        # few hundred jobs keep a whole core busy. No flag switches it off.
-        workflow.scheduler.job_rate_limiter = None
+    try:
+        running.start(workflow)
+    except InputError as fault:
+        sys.exit(f"paretofolio: {fault}")
     console.started()
+
+
+def end_run(sum_up):
+    running.end()
+    sum_up()

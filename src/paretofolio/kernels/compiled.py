@@ -85,6 +85,11 @@ class _ForgivingCache(caching.FunctionCache):
             super().save_overload(sig, data)
 
 
+def start_runtime() -> None:
+    """Do ahead what loading the first kernel would."""
+    rtsys.initialize(numba.core.registry.cpu_target.target_context)
+
+
 def _compile(function: Function, **options: Any) -> Function:
     dispatcher: Any = numba.njit(error_model="numpy", **options)(function)
     config: Any = numba.config

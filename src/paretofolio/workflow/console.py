@@ -17,28 +17,30 @@ RETRY_COMMAND = "PARETOFOLIO_RETRY_COMMAND"
 
 
 class Console:
+    """It reads fields that Snakemake does not promise. Without one, Snakemake speaks for itself."""
+
     def __init__(self, workflow: Any) -> None:
         self.allow_stand_in = True
         self._workflow = workflow
-        quiet = {part.name for part in workflow.output_settings.quiet or ()}
-        self._progress = Progress(self._nothing_to_do, bool(quiet & {"ALL", "PROGRESS"}))
-        self._shown = False
+        self._progress = Progress(self._nothing_to_do, self._announce_stand_in)
 
     def take_over(self, logger: Any) -> None:
         """Unless Snakemake's own account was asked for, by --verbose or --printshellcmds."""
-        settings = self._workflow.output_settings
-        if not (settings.verbose or settings.printshellcmds or settings.debug_dag):
-            self._progress.attach(logger)
-            self._shown = True
+        with self._progress.or_step_aside():
+            settings = self._workflow.output_settings
+            quiet = {part.name for part in settings.quiet or ()}
+            if not (settings.verbose or settings.printshellcmds or settings.debug_dag):
+                self._progress.attach(logger, bool(quiet & {"ALL", "PROGRESS"}))
 
     def started(self) -> None:
-        self._refuse_kept_stand_ins()
-        if self._shown:
+        with self._progress.or_step_aside():
+            self._refuse_kept_stand_ins()
             self._progress.start(len(self._workflow.dag))
 
     def succeeded(self) -> None:
         self._progress.stop()
-        self._sum_up("Done." if self._progress.total > 1 else "")
+        with self._progress.or_step_aside():
+            self._sum_up("Done." if self._progress.total > 1 else "")
 
     def failed(self) -> None:
         progress = self._progress
@@ -52,6 +54,11 @@ class Console:
     def _nothing_to_do(self) -> None:
         self._refuse_kept_stand_ins()
         self._sum_up("Nothing to be done: all results are up to date.")
+
+    def _announce_stand_in(self, dataset: str) -> None:
+        """At once, so that nobody waits for results that say nothing about the papers."""
+        if stand_ins([dataset]):
+            self._progress.say(f"Going on with STAND-IN DATA for {_reasons(dataset)}")
 
     def _sum_up(self, outcome: str) -> None:
         targets = [file for job in self._workflow.dag.targetjobs for file in job.input]
@@ -70,9 +77,7 @@ class Console:
 
     def _notice(self, datasets: list[str]) -> str:
         lines = ["STAND-IN DATA were used, so these results say nothing about the papers:"]
-        for name in datasets:
-            reasons = read_json(Path(RECEIPT.format(name)))["passed_over"]
-            lines.append(f"  {name}: {'; '.join(reasons) or 'it has no other source'}")
+        lines += [f"  {_reasons(name)}" for name in datasets]
         lines.append("To retry, with downloads on or with PARETOFOLIO_MIRROR set:")
         return "\n".join([*lines, f"  {os.environ.get(RETRY_COMMAND) or self._retry(datasets)}"])
 
@@ -84,6 +89,11 @@ class Console:
         end = words.index("--") if "--" in words else len(words)
         forced = ["--forcerun", *map(RECEIPT.format, datasets)]
         return shlex.join([*words[:end], *forced, *words[end:]])
+
+
+def _reasons(dataset: str) -> str:
+    reasons = read_json(Path(RECEIPT.format(dataset)))["passed_over"]
+    return f"{dataset}: {'; '.join(reasons) or 'it has no other source'}"
 
 
 def _datasets(jobs: Iterable[Any]) -> set[str]:

@@ -5,6 +5,7 @@ import re
 import shutil
 from pathlib import Path
 
+from paretofolio.workflow import folder_lock
 from paretofolio.workflow.job import FAULT, FINISHED, disk_fault
 
 _SYSTEM_FAULT = re.compile(r"\[Errno (\d+)\] [^:\n]*(?:: '([^'\n]*)')?")
@@ -37,10 +38,7 @@ def in_plain_words(report: str) -> str | None:
     if found := _UNKNOWN_TARGET.search(report):
         return f"{found[1]} is not a study, rule or result. --list-target-rules names the targets."
     if "Directory cannot be locked" in report:
-        return (
-            f"A run on another host has locked {Path.cwd()}. If it has ended, run the same "
-            "command once with --unlock."
-        )
+        return folder_lock.refusal(Path.cwd())
     if found := _SYSTEM_FAULT.search(report):
         number = int(found[1])
         return disk_fault(OSError(number, os.strerror(number), found[2] or f"in {Path.cwd()}"))

@@ -1,12 +1,15 @@
 """One run at a time in a folder, by a lock that ends with its process.
 
-Snakemake's own lock is a file that outlives a killed run, and must then be removed by hand.
+Snakemake's own lock is a file that outlives a killed run, and must then be removed by hand. Ours
+names the host and the process of the run that last took Snakemake's.
 """
 
 import fcntl
 import os
 import shutil
 import socket
+import time
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import IO
@@ -14,42 +17,91 @@ from typing import IO
 from paretofolio.errors import InputError
 from paretofolio.workflow.job import disk_fault
 
+_FILE = Path(".snakemake", "paretofolio.lock")
+_SNAKEMAKES = Path(".snakemake", "locks")
+
+
+class _Busy(InputError):
+    pass
+
 
 def acquire(folder: Path) -> IO[str]:
     """The lock is held until the returned file is closed."""
-    state = folder / ".snakemake"
     try:
-        state.mkdir(parents=True, exist_ok=True)
-        file = (state / "paretofolio.lock").open("a+")
+        (folder / _FILE).parent.mkdir(parents=True, exist_ok=True)
+        file = (folder / _FILE).open("a+")
     except OSError as fault:
         raise InputError(
             disk_fault(fault) or f"Cannot work in {folder}: {fault.strerror}."
         ) from None
-    file.seek(0)
-    host, _, process = file.read().partition(" ")
     try:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
         file.close()
-        raise InputError(
-            f"Another run (process {process} on {host}) is working in {folder}. "
-            "Wait for it, or use another folder."
-        ) from None
+        raise _Busy(refusal(folder, alive=True)) from None
     except OSError:  # A file system without locks: Snakemake's own remains.
-        return file
-    # Some network file systems lock on one host only, so another host's run may still be alive.
-    if host == socket.gethostname():
-        shutil.rmtree(state / "locks", ignore_errors=True)
-        (state / "locks").mkdir(exist_ok=True)
-    try:
-        file.truncate(0)
-        os.write(file.fileno(), f"{socket.gethostname()} {os.getpid()}".encode())
-    except OSError as fault:
-        raise InputError(disk_fault(fault) or str(fault)) from None
+        pass
     return file
+
+
+def clear_after_a_kill(folder: Path) -> None:
+    """Remove the locks of a run that died on this host. One that is alive is left alone."""
+    with suppress(_Busy), acquire(folder) as file:
+        host, process = _holder(folder)
+        # Some network file systems lock on one host only, so another host's run may be alive.
+        if host == socket.gethostname() and not _has_open(int(process), folder / _FILE):
+            shutil.rmtree(folder / _SNAKEMAKES, ignore_errors=True)
+            (folder / _SNAKEMAKES).mkdir(exist_ok=True)
+        if not any((folder / _SNAKEMAKES).glob("*")):
+            _sign(file)
 
 
 @cache
 def hold() -> IO[str]:
     """Lock the working folder for as long as this process lives."""
-    return acquire(Path.cwd())
+    try:
+        file = acquire(Path.cwd())
+    except _Busy:
+        time.sleep(0.5)  # A command that only reads holds it for an instant.
+        file = acquire(Path.cwd())
+    _sign(file)
+    return file
+
+
+def refusal(folder: Path, alive: bool = False) -> str:
+    host, process = _holder(folder)
+    if alive or host == socket.gethostname():
+        return (
+            f"Another run (process {process} on {host}) is working in {folder}. "
+            "Wait for it, or use another folder."
+        )
+    return (
+        f"A run on {host or 'another host'} has locked {folder}. Wait for it; if it has ended, "
+        f"delete the folder {folder / _SNAKEMAKES}."
+    )
+
+
+def _holder(folder: Path) -> tuple[str, str]:
+    with suppress(OSError):
+        host, _, process = (folder / _FILE).read_text().partition(" ")
+        if process.isdigit():
+            return host, process
+    return "", "unknown"
+
+
+def _has_open(process: int, file: Path) -> bool:
+    """Tells a live run where the file system has no locks."""
+    import psutil
+
+    with suppress(psutil.Error):
+        opened = {Path(each.path) for each in psutil.Process(process).open_files()}
+        return process != os.getpid() and file.resolve() in opened
+    return False
+
+
+def _sign(file: IO[str]) -> None:
+    try:
+        file.truncate(0)
+        os.write(file.fileno(), f"{socket.gethostname()} {os.getpid()}".encode())
+    except OSError as fault:
+        raise InputError(disk_fault(fault) or str(fault)) from None

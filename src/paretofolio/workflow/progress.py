@@ -1,5 +1,10 @@
-"""A line for each job in place of Snakemake's ten. Its file in .snakemake/log keeps them all."""
+"""A line for each job in place of Snakemake's ten. Its file in .snakemake/log keeps them all.
 
+Jobs are followed through the events of Snakemake's interface for logger plugins. The few messages
+that have no event are known by their words, and one that is reworded is shown as Snakemake put it.
+"""
+
+import atexit
 import logging
 import re
 import shutil
@@ -7,11 +12,13 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import FrameType
 from typing import Any
+
+from snakemake_interface_logger_plugins.common import LogEvent
 
 from paretofolio.workflow import failures
 
@@ -30,11 +37,15 @@ _NEEDLESS = (
 class Progress(logging.Filter):
     """On a terminal, one line is rewritten with the running jobs; a pipe gets each finished job."""
 
-    def __init__(self, when_idle: Callable[[], None], quiet: bool) -> None:
+    def __init__(
+        self, when_idle: Callable[[], None], when_retrieved: Callable[[str], None]
+    ) -> None:
         super().__init__()
         self.done = self.total = 0
         self.interrupted = False
-        self._when_idle, self._quiet = when_idle, quiet
+        self._when_idle, self._when_retrieved = when_idle, when_retrieved
+        self._attached = self._quiet = False
+        self._withheld = ""  # Snakemake's last word, until we have said something in its place.
         self._began = time.monotonic()
         self._executing = self._line_open = self._ticking = False
         self._running: dict[int, str] = {}
@@ -42,17 +53,30 @@ class Progress(logging.Filter):
         self._said: set[str] = set()
         self._lock = threading.RLock()
 
-    def attach(self, logger: logging.Logger) -> None:
+    @contextmanager
+    def or_step_aside(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception:
+            self._attached = False
+            self.stop()
+
+    def attach(self, logger: logging.Logger, quiet: bool) -> None:
+        self._quiet = quiet
+        atexit.register(self._release_withheld)
         logging.raiseExceptions = False  # A full disk would give a traceback for each log line.
         for handler in logger.handlers:
             if handler.name == "DefaultStreamHandler":
                 handler.filters.insert(0, self)  # First, or --quiet would hide failures from it.
+                self._attached = True
         if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             with suppress(ValueError):  # Only the main thread may.
                 signal.signal(signal.SIGINT, self._interrupt)
 
     def start(self, total: int) -> None:
-        self.total = total
+        if not self._attached:
+            return
+        self.total, self._withheld = total, ""
         self._quiet |= total == 1  # Such as `verify`, which speaks for itself.
         if self._quiet:
             return
@@ -70,40 +94,56 @@ class Progress(logging.Filter):
     def say(self, text: str) -> None:
         with self._lock:
             self._erase()
+            self._withheld = ""
             self._write(f"{text}\n")
 
     def filter(self, record: logging.LogRecord) -> bool:
-        fields, event = vars(record), str(getattr(record, "event", ""))
+        with self.or_step_aside():
+            return not self._attached or self._passes(record)
+        return True
+
+    def _passes(self, record: logging.LogRecord) -> bool:
+        fields, event = vars(record), getattr(record, "event", None)
         text = str(record.msg).lstrip()
         with self._lock:
-            if event == "workflow_started":
+            if event == LogEvent.WORKFLOW_STARTED:
                 self._executing = True
-            elif event in ("job_info", "job_finished", "progress"):
+            elif event in (LogEvent.JOB_INFO, LogEvent.JOB_FINISHED, LogEvent.PROGRESS):
                 self._follow(event, fields)
-            elif event == "job_error":
+            elif event == LogEvent.JOB_ERROR:
                 self._running.pop(fields["jobid"], None)
                 self._report([fields], in_group=fields["indent"])
-            elif event == "group_error":
+            elif event == LogEvent.GROUP_ERROR:
                 self._report(fields["job_error_info"], scheduler_logs=fields["aux_logs"])
             elif _PREAMBLE.match(text):
                 return False
             elif record.levelno >= logging.WARNING:
+                self._withheld = ""
                 return self._warn(text)
             elif not self._executing:  # Commands such as --summary and --report keep their say.
                 return True
             elif text.startswith("Nothing to be done"):
+                self._withheld = ""
                 self._when_idle()
             elif text.startswith(_WORTH_KNOWING):
                 self.say(text)
+            elif not (self.total or self._quiet):
+                self._withheld = "" if event == LogEvent.RUN_INFO else text
         return False
 
+    def _release_withheld(self) -> None:
+        if self._withheld:
+            self.say(self._withheld)
+
     def _follow(self, event: str, fields: dict[str, Any]) -> None:
-        if event == "job_info":
+        if event == LogEvent.JOB_INFO:
             named = dict(fields["wildcards"]).items()
             words = [word.lstrip(".") for name, word in named if word and name != "code"]
             self._running[fields["jobid"]] = " ".join([fields["rule_name"], *words])
-        elif event == "job_finished":
+        elif event == LogEvent.JOB_FINISHED:
             self._latest = self._running.pop(fields["job_id"], "")
+            if self._latest.startswith("retrieve "):
+                self._when_retrieved(self._latest.removeprefix("retrieve "))
         else:
             self.done = fields["done"]
             if not (self._quiet or sys.stderr.isatty()):
