@@ -27,7 +27,6 @@ dependencies:
       - numpy>=2.0
       - pandas>=3.1
       - plotly>=6
-      - pooch>=1.8
       - psutil>=6
       - pydantic>=2.10
       - pymoo>=0.6.2
@@ -39,3 +38,4 @@ dependencies:
       - skfolio>=0.10
       - snakemake>=9.27,<10
       - snakemake-executor-plugin-slurm>=2.8
+      - urllib3>=2

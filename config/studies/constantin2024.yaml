@@ -11,15 +11,39 @@ datasets:
       - collection: bucharest
         files: [joined_2019_2024.csv]
         read: { assets: [BRD, EL, SNG, SNN, SNP, TLV] }
-      - collection: bucharest
+      # The same table, rebuilt from public files.
+      - &earlier
+        collection: bucharest
         files: [RO_Price_20220718.csv]
-        stand_in: true # The right stocks, but it ends twenty months early.
         read:
           start: 2019-01-04
           date_order: mdy
           assets: [ROBRD.BX, ROEL.BX, SNG.BX, ROSNN.BX, ROSNP.BX, ROTLV.BX]
         rename:
           { ROBRD.BX: BRD, ROEL.BX: EL, SNG.BX: SNG, ROSNN.BX: SNN, ROSNP.BX: SNP, ROTLV.BX: TLV }
+        continued_by:
+          collection: bucharest
+          files: ["*.RO.csv"]
+          read: { start: 2022-07-18, end: 2024-03-19, column: close }
+          rename: { BRD.RO: BRD, EL.RO: EL, SNG.RO: SNG, SNN.RO: SNN, SNP.RO: SNP, TLV.RO: TLV }
+          overrides:
+            - { asset: TLV, date: 2022-08-16, value: 0, reason: ten shares became one. }
+            - { asset: TLV, date: 2023-07-20, value: 0.018928, reason: bonus shares were issued. }
+        expect:
+          returns: 1301
+          first: 2019-01-07
+          last: 2024-03-19
+          # Room for a few copying errors in the first source, but not for a dividend adjustment.
+          tolerance: 5.0e-5
+          moments:
+            BRD: [0.000547, 0.016830, 0.030770]
+            EL: [0.000298, 0.015764, 0.025070]
+            SNG: [0.000549, 0.013760, 0.021981]
+            SNN: [0.001466, 0.017089, 0.030648]
+            SNP: [0.000752, 0.016092, 0.030112]
+            TLV: [0.000718, 0.016456, 0.029406]
+      # The right stocks, but it ends twenty months early.
+      - { <<: *earlier, continued_by: null, expect: null, stand_in: true }
       - bundled: stocks
         shift_years: 2
         read: { start: 2017-01-04, end: 2022-03-19, assets: [BAC, CVX, GE, JPM, MSFT, XOM] }

@@ -1,22 +1,27 @@
 import csv
 import hashlib
 import threading
+import time
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from paretofolio.errors import InputError
-from paretofolio.market.sources import retrieval
-from paretofolio.market.sources.datasets import Dataset, Source
+from paretofolio.market.sources import downloads, retrieval
+from paretofolio.market.sources.datasets import Dataset
 from paretofolio.market.sources.store import StoredData, store
-from paretofolio.study.home import MANIFEST
+from paretofolio.study.home import HOME, MANIFEST
+from paretofolio.study.settings import load_study
 
 FILES = {
     "B.csv": b"Date,Adj Close\n2020-01-06,10\n2020-01-07,11\n2020-01-08,5.5\n2020-01-09,6.6\n",
     "A.csv": b"Date,Adj Close\n2020-01-06,20\n2020-01-07,21\n2020-01-08,21\n2020-01-09,42\n",
 }
+PAGE = b"\n<!DOCTYPE html><html><body>Sign in to use this network.</body></html>"
 PINNED = {"collection": "toy"}
 SPLIT = {"asset": "Bee", "date": "2020-01-08", "value": 0.0, "reason": "a split."}
 STAND_IN = {"bundled": "stocks", "shift_years": 2, "read": {"start": "2022-01-03"}}
@@ -27,19 +32,28 @@ def digest(content):
 
 
 class Handler(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+
     def do_GET(self):
-        self.server.asked.append(self.path)
-        fault, body = self.server.fault, FILES[self.path[1:]]
+        server = self.server
+        server.asked.append(self.path)
+        server.clients.add(self.client_address)
+        fault = server.passing.pop(0) if server.passing else server.fault
+        body = server.files[self.path[1:]]
+        self.close_connection = fault.startswith(("hangs up", "ends early", "stalls"))
         if fault == "hangs up":
             return
-        self.send_response(404 if fault == "not found" else 200)
+        status, _, retry_after = fault.partition(" ") if fault[:3].isdigit() else ("200", "", "")
+        self.send_response(int(status))
+        if retry_after:
+            self.send_header("Retry-After", retry_after)
+        body = {"altered": body.replace(b"21", b"22"), "page": PAGE}.get(fault, body)
         if fault != "ends early, unannounced":
             self.send_header("Content-Length", str(len(body)))
         self.end_headers()
-        body = body.replace(b"21", b"22") if fault == "altered" else body
         self.wfile.write(body[:30] if fault.startswith(("ends early", "stalls")) else body)
         if fault == "stalls":
-            self.server.finished.wait(20)
+            server.finished.wait(20)
 
     def log_message(self, *_):
         pass
@@ -50,14 +64,23 @@ def site(tmp_path, monkeypatch):
     """A server on loopback, a manifest that points at it, and an empty mirror."""
     server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
     server.asked, server.fault, server.finished = [], "", threading.Event()
+    server.passing, server.clients, server.files, pauses = [], set(), dict(FILES), []
+    monkeypatch.setattr(downloads, "time", SimpleNamespace(sleep=pauses.append))
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     monkeypatch.setenv("PARETOFOLIO_OFFLINE", "0")
     monkeypatch.setenv("no_proxy", "*")
     address = f"http://127.0.0.1:{server.server_port}"
-    rows = [f"toy\t{name}\t{address}/{name}\t{digest(body)}" for name, body in FILES.items()]
-    rows += [f"private\tA.csv\t\t{digest(FILES['A.csv'])}"]
+    rows = [
+        f"toy\t{name}\t{address}/{name}\t\t{len(body)}\t{digest(body)}"
+        for name, body in FILES.items()
+    ]
+    rows += [f"private\tA.csv\t\t\t\t{digest(FILES['A.csv'])}", "unchecked\tA.csv\t\t\t\t"]
+    ours = [row.split("\t") for row in MANIFEST.read_text().splitlines()]
+    for collection, name, url, *rest in ours:
+        if collection == "bucharest":
+            rows += ["\t".join([collection, name, url and f"{address}/{name}", *rest])]
     manifest, mirror, raw = tmp_path / "sources.tsv", tmp_path / "mirror", tmp_path / "raw" / "set"
-    manifest.write_text("\n".join(["dataset\tfile\turl\tsha256", *rows]))
+    manifest.write_text("\n".join(["\t".join(ours[0]), *rows]))
     (mirror / "toy").mkdir(parents=True)
 
     def retrieve(*listed, allow_stand_in=True):
@@ -71,7 +94,13 @@ def site(tmp_path, monkeypatch):
         return {path.name: path.read_bytes() for path in raw.glob("*")}
 
     yield SimpleNamespace(
-        server=server, mirror=mirror / "toy", raw=raw, retrieve=retrieve, stored=stored, kept=kept
+        server=server,
+        mirror=mirror / "toy",
+        raw=raw,
+        retrieve=retrieve,
+        stored=stored,
+        kept=kept,
+        pauses=pauses,
     )
     server.finished.set()
     server.shutdown()
@@ -91,25 +120,66 @@ def test_the_mirror_comes_first_then_a_download_which_is_not_repeated(site):
     assert site.server.asked == ["/A.csv"]
 
 
-@pytest.mark.parametrize("fault", ["not found", "hangs up", "ends early", "stalls"])
-def test_a_broken_download_leaves_no_file_and_the_stand_in_follows(site, fault, monkeypatch):
-    monkeypatch.setattr(retrieval, "_CONNECT_AND_READ_SECONDS", (3, 0.5))
+PASSING = ["503", "429", "hangs up", "ends early", "ends early, unannounced", "stalls", "altered"]
+
+
+@pytest.mark.parametrize("fault", PASSING)
+def test_a_passing_fault_is_survived(site, fault, monkeypatch):
+    monkeypatch.setattr(downloads, "_CONNECT_AND_READ_SECONDS", (3, 1 if fault == "stalls" else 15))
+    site.server.passing = [fault]
+    assert not site.retrieve(PINNED, STAND_IN)["stand_in"]
+    assert (site.kept(), site.pauses[0]) == (FILES, 0.5)
+
+
+def test_pauses_grow_or_follow_the_server_and_one_connection_serves_all(site):
+    in_a_minute = formatdate(time.time() + 60, usegmt=True)
+    site.server.passing = ["503", "502", "429 30", "500 soon", f"403 {in_a_minute}"]
+    assert not site.retrieve(PINNED, STAND_IN)["stand_in"]
+    assert site.pauses == [0.5, 1, 30, 4, pytest.approx(50, abs=10)]
+    assert len(site.server.clients) == 1
+
+
+@pytest.mark.parametrize(
+    ("fault", "attempts", "reason"),
+    [
+        ("404", 1, " (HTTP 404 Not Found)"),
+        ("503", 6, " in 6 attempts (HTTP 503 Service Unavailable)"),
+        ("429 3600", 1, "429 Too Many Requests, and the server asks for a pause of 3600 s)"),
+        ("hangs up", 6, "(the reply was cut off)"),
+        ("ends early, unannounced", 6, "(the reply was cut off)"),
+        ("page", 1, "(a web page came in its place, as from a sign-in or a proxy)"),
+    ],
+)
+def test_a_lasting_fault_is_named_and_the_stand_in_follows(site, fault, attempts, reason):
     site.server.fault = fault
     receipt = site.retrieve(PINNED, STAND_IN)
     assert (receipt["source"], receipt["stand_in"], site.kept()) == (1, True, {})
-    assert "A.csv could not be downloaded" in receipt["passed_over"][0]
-    assert len(site.server.asked) <= 1  # The other files are not waited for in turn.
+    assert receipt["passed_over"][0].startswith("A.csv could not be downloaded")
+    assert receipt["passed_over"][0].endswith(reason)
+    assert site.server.asked == ["/A.csv"] * attempts  # The other files are not waited for in turn.
     site.server.fault = ""
-    monkeypatch.setattr(retrieval, "_CONNECT_AND_READ_SECONDS", (3, 15))
     assert not site.retrieve(PINNED, STAND_IN)["stand_in"]
 
 
-@pytest.mark.parametrize("fault", ["altered", "ends early, unannounced"])
-def test_a_download_with_another_checksum_is_an_error_despite_the_stand_in(site, fault):
-    site.server.fault = fault
+def test_a_host_that_never_answered_is_soon_given_up(site):
+    site.server.shutdown()
+    site.server.server_close()
+    receipt = site.retrieve(PINNED, PINNED | {"files": ["B.csv"]}, STAND_IN)
+    assert all("(no connection to 127.0.0.1" in reason for reason in receipt["passed_over"])
+    assert (receipt["source"], site.pauses) == (2, [0.5])
+
+
+def test_a_download_with_another_checksum_is_an_error_despite_the_stand_in(site):
+    site.server.fault = "altered"
     with pytest.raises(InputError, match=f"mismatch: http.*{digest(FILES['A.csv'])} is pinned"):
         site.retrieve(PINNED, STAND_IN)
     assert site.kept() == {}
+
+
+def test_a_web_page_in_the_mirror_is_named(site):
+    (site.mirror / "A.csv").write_bytes(PAGE)
+    with pytest.raises(InputError, match=r"A\.csv is a web page, not the data file"):
+        site.retrieve(PINNED)
 
 
 @pytest.mark.parametrize("place", ["mirror", "raw"])
@@ -180,6 +250,8 @@ def test_weekly_moments_of_a_stand_in(site):
     ("source", "settings", "message"),
     [
         ({"collection": "toys"}, {}, "Did you mean 'toy'"),
+        ({"collection": "unchecked"}, {}, "no checksum for A.csv"),
+        ({"files": ["A*"], "continued_by": PINNED}, {}, "must give the same assets"),
         ({"files": ["C*"]}, {}, "No file of toy matches C"),
         ({"skip": ["b.csv"]}, {}, "skip names 'b.csv'.*Did you mean 'B.csv'"),
         ({"rename": {"C": "D"}}, {}, "rename names 'C'"),
@@ -195,10 +267,61 @@ def test_a_setting_that_fits_no_data_is_refused(site, source, settings, message)
 
 def test_the_manifest_pins_every_file_of_the_mirror(shared):
     with MANIFEST.open(newline="") as file:
-        collections = {row["dataset"] for row in csv.DictReader(file, delimiter="\t")}
+        rows = [row for row in csv.DictReader(file, delimiter="\t") if row["sha256"]]
     pinned = {
-        shared / "data" / name / each.name: each.sha256
-        for name in collections
-        for each in retrieval.pinned_files(MANIFEST, Source(collection=name))
+        shared / "data" / row["dataset"] / row["file"]: (row["sha256"], int(row["bytes"]))
+        for row in rows
     }
-    assert pinned == {path: digest(path.read_bytes()) for path in shared.glob("data/*/*")}
+    files = shared.glob("data/*/*")
+    assert pinned == {path: (digest(path.read_bytes()), path.stat().st_size) for path in files}
+
+
+@pytest.fixture
+def bucharest(site, shared):
+    """The public files, made from the mirror's table as their publisher lays them out."""
+    folder = shared / "data" / "bucharest"
+    site.server.files["RO_Price_20220718.csv"] = (folder / "RO_Price_20220718.csv").read_bytes()
+    joined = pd.read_csv(folder / "joined_2019_2024.csv", index_col=0, parse_dates=True)
+    closes = joined.rename_axis("date")
+    closes.loc[:"2023-07-19", "TLV"] *= 23.2601 / closes.loc["2023-07-19", "TLV"]
+    closes.loc[:"2022-08-12", "TLV"] /= 10
+    closes.loc[pd.Timestamp("1997-11-21")] = 0.0  # A fault outside the window must not matter.
+    closes.loc[pd.Timestamp("2026-01-05")] = closes.loc["2024-03-19"]
+    closes = closes.sort_index()
+
+    def publish(change=lambda bars: bars):
+        for asset, close in closes.items():
+            bars = pd.DataFrame({"open": close, "high": close * 1.01, "low": close * 0.99})
+            dividends = np.where(close.index < "2023-06-01", 0.9, 1)
+            bars = bars.assign(close=close, adjusted_close=close * dividends, volume=1000)
+            site.server.files[f"{asset}.RO.csv"] = change(bars).to_csv().encode()
+        study = load_study(HOME / "config" / "studies" / "constantin2024.yaml")
+        return site.stored(*study.datasets["bucharest"].sources)
+
+    return SimpleNamespace(publish=publish, returns=joined.pct_change().iloc[1:])
+
+
+def test_bucharest_is_rebuilt_from_public_files(site, bucharest):
+    data = bucharest.publish()
+    assert (data.provenance["stand_in"], list(data.returns)) == (False, sorted(bucharest.returns))
+    assert data.returns.index.equals(bucharest.returns.index)
+    np.testing.assert_allclose(data.returns, bucharest.returns[data.returns.columns], atol=1e-5)
+    np.testing.assert_allclose(data.prices.pct_change().iloc[1:], data.returns, atol=1e-12)
+    seen = {file["name"]: file["sha256"] for file in data.provenance["files"]}
+    assert seen == {name: digest(body) for name, body in site.server.files.items() if "RO" in name}
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        (lambda bars: bars.assign(close=bars.adjusted_close), "BRD's mean is 0.000"),
+        (lambda bars: bars.drop(pd.Timestamp("2023-03-01")), "1300 returns from 2019-01-07"),
+        (lambda bars: bars.loc[:"2023-01-01"], "no such return"),
+    ],
+)
+def test_other_files_fall_to_the_stand_in_and_are_fetched_again(bucharest, change, reason):
+    facts = bucharest.publish(change).provenance
+    assert (facts["stand_in"], facts["last"]) == (True, "2022-07-18")
+    assert "do not match their fingerprint" in facts["passed_over"][1]
+    assert reason in facts["passed_over"][1]
+    assert not bucharest.publish().provenance["stand_in"]

@@ -7,7 +7,7 @@ from typing import Any
 
 from paretofolio.common.validation import validated
 from paretofolio.errors import InputError, suggest
-from paretofolio.market.sources.retrieval import pinned_files
+from paretofolio.market.sources.manifest import pinned_files
 from paretofolio.study.home import HOME, MANIFEST, STUDIES
 from paretofolio.study.layout import Layout
 from paretofolio.study.readings import overridden

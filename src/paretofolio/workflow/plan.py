@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from paretofolio.market.sources.datasets import Dataset
-from paretofolio.market.sources.retrieval import own_files, pinned_files, sha256
+from paretofolio.market.sources.manifest import pinned_files
+from paretofolio.market.sources.retrieval import own_files, sha256
 from paretofolio.study.home import MANIFEST
 from paretofolio.study.layout import Layout
 from paretofolio.study.settings import Config, Study
@@ -41,7 +42,7 @@ class Plan:
 
     def dataset_checksums(self, dataset: str) -> str:
         sources = self.datasets[dataset].sources
-        sums = [pinned.sha256 for source in sources for pinned in pinned_files(MANIFEST, source)]
+        sums = [pin.sha256 or pin.url for each in sources for pin in pinned_files(MANIFEST, each)]
         sums += [sha256(file) for source in sources for file in own_files(source.paths)]
         return hashlib.sha256("".join(sums).encode()).hexdigest()
 

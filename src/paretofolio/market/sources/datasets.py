@@ -1,5 +1,6 @@
 """A data set's settings: where it comes from, best source first."""
 
+from fnmatch import fnmatchcase
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -15,6 +16,18 @@ class Override(Settings):
     date: Day
     value: float = Field(gt=-1)
     reason: str
+
+
+class Expected(Settings):
+    """A fingerprint of the returns, which vouches for files that have no checksum."""
+
+    returns: int
+    first: Day
+    last: Day
+    moments: dict[str, tuple[float, float, float]]
+    """By asset: the mean, and the roots of the second and the fourth central moment."""
+    tolerance: float = Field(gt=0)
+    """The largest difference allowed in each of those."""
 
 
 class Source(Settings):
@@ -41,6 +54,10 @@ class Source(Settings):
     rename: dict[str, str] = Field(default_factory=dict)
     """New names for assets."""
     overrides: tuple[Override, ...] = ()
+    continued_by: "Source | None" = None
+    """Other files of a collection, whose returns follow this source's last."""
+    expect: Expected | None = None
+    """If the returns differ from this, the next source is tried."""
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
@@ -48,9 +65,18 @@ class Source(Settings):
             raise ValueError("give exactly one of collection, paths and bundled.")
         if not self.collection and (self.skip or self.files != ("*",)):
             raise ValueError("files and skip apply to a collection only. Use read.exclude.")
+        if (self.continued_by or self.expect) and not all(part.collection for part in self.parts):
+            raise ValueError("continued_by and expect apply to collections only. Remove them.")
         if self.weekly and not self.bundled:
             raise ValueError("weekly applies to bundled data only. Remove it.")
         return self
+
+    @property
+    def parts(self) -> tuple["Source", ...]:
+        return (self, *self.continued_by.parts) if self.continued_by else (self,)
+
+    def takes(self, file: str) -> bool:
+        return file not in self.skip and any(fnmatchcase(file, pattern) for pattern in self.files)
 
     @property
     def is_stand_in(self) -> bool:
@@ -69,9 +95,10 @@ class Dataset(Settings):
     def _moments_are_not_cleaned(self) -> Self:
         for source in self.sources:
             cleaned = source.read != ReadOptions() or source.rename or source.overrides
+            cleaned = cleaned or source.continued_by or source.expect
             if self.moments and cleaned and not source.bundled:
                 raise ValueError(
-                    "read, rename and overrides apply to prices, but with moments a file is in "
-                    "the OR-Library's format. Remove them, or remove moments."
+                    "read, rename, overrides, continued_by and expect apply to prices, but with "
+                    "moments a file is in the OR-Library's format. Remove them, or remove moments."
                 )
         return self

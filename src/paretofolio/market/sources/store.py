@@ -6,20 +6,17 @@ from datetime import date
 from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from paretofolio.common.files import read_json, write_json
 from paretofolio.common.tabular import read_table, write_table
-from paretofolio.errors import InputError, suggest
+from paretofolio.errors import InputError
 from paretofolio.market.reading.orlib import Moments, read_orlib
 from paretofolio.market.sources.datasets import Dataset, Source
 from paretofolio.market.sources.retrieval import sha256
-
-if TYPE_CHECKING:
-    from paretofolio.market.returns import Cleaned
 
 
 @dataclass(frozen=True)
@@ -83,13 +80,12 @@ def store(dataset: Dataset, receipt: Mapping[str, Any], raw: Path, folder: Path)
         facts: dict[str, Any] = {"assets": len(moments.assets)}
     else:
         from paretofolio.market.returns import periods_per_year
+        from paretofolio.market.sources.assembly import assemble
 
-        cleaned = _clean(source, paths)
+        cleaned = assemble(source, paths)
         steps = [_step(note.level, note.text) for note in cleaned.notes]
-        returns = _renamed(cleaned.returns, source, steps)
-        prices = (1 + returns).cumprod() if cleaned.prices is None else cleaned.prices
-        prices = prices.set_axis(returns.columns, axis=1)
-        _override(returns, prices, source, steps)
+        returns, prices = cleaned.returns, cleaned.prices
+        assert prices is not None
         facts = {
             "assets": returns.shape[1],
             "returns": len(returns),
@@ -126,48 +122,3 @@ def _describe(source: Source) -> str:
     if source.bundled:
         return f"the sample {source.bundled} of skfolio {version('skfolio')}"
     return f"the collection {source.collection}" if source.collection else "your own files"
-
-
-def _clean(source: Source, paths: list[Path]) -> "Cleaned":
-    from paretofolio.market.returns import clean_prices, load
-
-    if not source.bundled:
-        return load(paths, source.read)
-    from skfolio import datasets
-
-    loader = datasets.load_sp500_index if source.bundled == "index" else datasets.load_sp500_dataset
-    prices = loader()
-    if source.weekly:
-        prices = prices.groupby(prices.index.to_period("W")).tail(1)
-    return clean_prices(prices, source.read)
-
-
-def _renamed(returns: pd.DataFrame, source: Source, steps: list[dict[str, str]]) -> pd.DataFrame:
-    for old in source.rename:
-        if old not in returns:
-            raise InputError(f"rename names {old!r}, which is unknown. {suggest(old, returns)}")
-    renamed = returns.rename(columns=source.rename)
-    for name in renamed.columns[renamed.columns.duplicated()]:
-        raise InputError(f"rename gives two assets the name {name!r}. Give each its own.")
-    if source.rename:
-        changes = ", ".join(f"{old} to {new}" for old, new in source.rename.items())
-        steps.append(_step("info", f"Renamed {changes}."))
-    return renamed
-
-
-def _override(
-    returns: pd.DataFrame, prices: pd.DataFrame, source: Source, steps: list[dict[str, str]]
-) -> None:
-    """Replace returns, and scale the earlier prices to agree, as an adjustment does."""
-    for fix in source.overrides:
-        day = pd.Timestamp(fix.date)
-        if fix.asset not in returns or day not in returns.index:
-            raise InputError(
-                f"An override names {fix.asset} on {fix.date}, but the cleaned data have no such "
-                "return. Correct the override or remove it."
-            )
-        change = f"{returns.loc[day, fix.asset]:.4f} to {fix.value:.4f}"
-        steps.append(_step("warning", f"Set {fix.asset} on {fix.date} from {change}: {fix.reason}"))
-        factor = (1 + returns.loc[day, fix.asset]) / (1 + fix.value)
-        prices.loc[prices.index < day, fix.asset] *= factor
-        returns.loc[day, fix.asset] = fix.value
