@@ -1,4 +1,4 @@
-"""What the rules share: the plan of the run, and the way a job starts."""
+# What the rules share: the plan of the run, and the way a job starts.
 
 import gc
 import os

@@ -1,4 +1,4 @@
-"""The console, which comes first because Snakemake talks as soon as it reads the configuration."""
+# The console, which comes first because Snakemake talks as soon as it reads the configuration.
 
 from snakemake.logging import logger
 

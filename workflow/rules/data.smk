@@ -4,8 +4,8 @@ rule retrieve:
         receipt="data/raw/{dataset}/receipt.json",
     log:
         "logs/retrieve/{dataset}.log",
-    localrule: True  # A cluster's nodes may have no network.
     priority: 10
+    localrule: True  # A cluster's nodes may have no network.
     conda:
         ENVIRONMENT
     resources:
@@ -62,8 +62,8 @@ rule record_study:
         "results/{study}/study.json",
     log:
         "logs/record_study/{study}.log",
-    localrule: True
     priority: 10
+    localrule: True
     conda:
         ENVIRONMENT
     resources:

@@ -7,8 +7,7 @@ retries: 2 # Each asks for more memory and time than the last.
 keep-going: true
 latency-wait: 60 # Seconds for a node's files to show on the submitting host.
 
-# Without accounting sacct knows no job, and the run would wait for ever. The executor still turns
-# to sacct if the site's MinJobAge is under three times the interval.
+# squeue needs a MinJobAge of 200 s or more, and sacct needs job accounts. The run checks both.
 slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 20
 
