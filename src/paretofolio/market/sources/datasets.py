@@ -94,8 +94,8 @@ class Dataset(Settings):
     @model_validator(mode="after")
     def _moments_are_not_cleaned(self) -> Self:
         for source in self.sources:
-            cleaned = source.read != ReadOptions() or source.rename or source.overrides
-            cleaned = cleaned or source.continued_by or source.expect
+            changes = (source.rename, source.overrides, source.continued_by, source.expect)
+            cleaned = source.read != ReadOptions() or any(changes)
             if self.moments and cleaned and not source.bundled:
                 raise ValueError(
                     "read, rename, overrides, continued_by and expect apply to prices, but with "
