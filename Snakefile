@@ -2,3 +2,10 @@
 
 
 include: "workflow/Snakefile"
+
+
+rule default:
+    """Snakemake takes no default target from an included file."""
+    default_target: True
+    input:
+        rules.all.input,

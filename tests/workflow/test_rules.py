@@ -39,13 +39,17 @@ def test_every_rule_has_a_log_memory_and_a_run_time_and_suits_the_cluster_profil
     rules = {name: set(parts) for name, *parts in map(str.split, listing.stdout.splitlines())}
     targets = {name for name, parts in rules.items() if "target" in parts}
     studies = {path.stem for path in (ROOT / "config/studies").glob("*.yaml")}
-    assert targets == {"all", "sensitivity", "cardinality", *studies}
+    assert targets == {"all", "default", "sensitivity", "cardinality", *studies}
     for name in rules.keys() - targets:
         assert rules[name] >= {"log", "mem_mb", "runtime"}, name
     profile = read_yaml(ROOT / "workflow/profiles/slurm/config.yaml")
     assert "local" in rules["retrieve"]
     assert all("local" not in rules[name] for name in profile["groups"])
     assert set(profile["group-components"]) <= set(profile["groups"].values())
+
+
+def test_a_run_with_no_target_makes_the_report(workflow):
+    assert "summarise reports/index.html" in workflow.pending()
 
 
 def test_a_study_outside_the_run_is_a_target_of_its_own(workflow):
