@@ -6,17 +6,27 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from paretofolio.api import optimize
     from paretofolio.errors import InputError
+    from paretofolio.market.moments import Moments
     from paretofolio.market.reading.orlib import read_orlib
     from paretofolio.market.returns import read_returns
     from paretofolio.problem.constraints import Constraints
     from paretofolio.problem.front import Front
 
-__all__ = ["Constraints", "Front", "InputError", "optimize", "read_orlib", "read_returns"]
+__all__ = [
+    "Constraints",
+    "Front",
+    "InputError",
+    "Moments",
+    "optimize",
+    "read_orlib",
+    "read_returns",
+]
 
 _HOMES = {
     "Constraints": "problem.constraints",
     "Front": "problem.front",
     "InputError": "errors",
+    "Moments": "market.moments",
     "optimize": "api",
     "read_orlib": "market.reading.orlib",
     "read_returns": "market.returns",

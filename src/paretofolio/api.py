@@ -12,6 +12,7 @@ from paretofolio.search.custom import run_custom
 from paretofolio.search.settings import SearchSettings
 from paretofolio.solving.build import build_problem
 from paretofolio.solving.methods import solve
+from paretofolio.solving.mistakes import check_call
 
 
 def optimize(
@@ -29,8 +30,8 @@ def optimize(
     """Find the long-only, fully invested portfolios that trade the objectives off best.
 
     Args:
-        returns: Simple returns, dates × assets, as from ``read_returns``; or moments from
-            ``read_orlib``.
+        returns: Simple returns, dates × assets, as from ``read_returns``; a table of pandas,
+            polars or NumPy. Or ``Moments``.
         objectives: Two or three of ``mean``, ``variance``, ``volatility``, ``semivariance``,
             ``expected_shortfall``, ``value_at_risk``, ``max_drawdown`` and ``holdings``. The mean
             is maximised and the others minimised, all per period of the data.
@@ -53,6 +54,7 @@ def optimize(
     """
     if not isinstance(seed, Integral) or not 0 <= seed < 2**31:
         raise InputError(f"seed must be a whole number from 0 to {2**31 - 1}, not {seed!r}.")
+    check_call(objectives, settings)
     if "method" in settings:
         raise InputError("optimize names the method with algorithm=, not method=.")
     method = "own:function" if callable(algorithm) else algorithm

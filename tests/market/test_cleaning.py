@@ -122,7 +122,8 @@ def test_the_wrong_kind_of_values_is_pointed_out(read):
         read(FAULTY.format("-0.01"))
     with pytest.raises(InputError, match="--values percent"):
         read(FAULTY.format("-2.5"), values="returns")
-    assert "look like prices" in warned(read(FAULTY.format(21), values="returns"))
+    with pytest.raises(InputError, match=r"look like prices.*--values prices"):
+        read(FAULTY.format(21), values="returns")
     small = "Date,A,B\n2024-01-15,.01,-.02\n2024-01-16,.01,0\n2024-01-17,-.01,.02\n"
     assert "--values returns" in warned(read(small, values="percent"))
     assert not warned(read(small, values="returns"))

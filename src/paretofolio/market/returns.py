@@ -13,9 +13,11 @@ import numpy as np
 import pandas as pd
 
 from paretofolio.errors import InputError, suggest, warn
-from paretofolio.market.cleaning.anomalies import anomalies
+from paretofolio.market.cleaning.anomalies import fields_as_assets
 from paretofolio.market.cleaning.gaps import close_gaps
 from paretofolio.market.cleaning.values import asset_values
+from paretofolio.market.frequency import periods_per_year
+from paretofolio.market.gate import judge
 from paretofolio.market.limits import check_limit
 from paretofolio.market.notes import Note, count, option, some
 from paretofolio.market.options import ReadOptions, make_options
@@ -24,7 +26,6 @@ from paretofolio.market.reading.quotes import Quotes, read_quotes
 from paretofolio.market.reading.text import tidy
 
 _SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".parquet", ".pq"}
-_USUAL_FREQUENCIES = (365, 252, 52, 26, 12, 4, 2, 1)
 
 PathLike = str | os.PathLike[str]
 
@@ -115,19 +116,6 @@ def clean_prices(prices: pd.DataFrame, options: ReadOptions) -> Cleaned:
     return _clean(parts, options, [])
 
 
-def periods_per_year(index: pd.DatetimeIndex) -> float:
-    """The data's frequency: a usual one such as 252 or 12 if that is near, else the average."""
-    days = np.unique(pd.DatetimeIndex(index).tz_localize(None).to_numpy().astype("datetime64[D]"))
-    if len(days) < 2:
-        return 252.0
-    steps = len(days) - 1
-    # Counted in weekdays, so that a short run of trading days is not judged by its weekends.
-    if np.is_busday(days).all() and steps >= 0.85 * np.busday_count(days[0], days[-1]):
-        return 252.0
-    average = float(365.25 * steps / (days[-1] - days[0]).astype(int))
-    return float(next((n for n in _USUAL_FREQUENCIES if abs(average / n - 1) < 0.09), average))
-
-
 @contextmanager
 def _without_garbage_collection() -> Iterator[None]:
     """The collector would search millions of new rows for cycles, again and again."""
@@ -203,7 +191,10 @@ def _clean(parts: dict[str, list[Quotes]], options: ReadOptions, notes: list[Not
         )
     if len(overflowing := returns.columns[~np.isfinite(returns).all()]):
         raise InputError(f"The prices of {some(overflowing)} are absurdly far apart. Correct them.")
-    notes += anomalies(returns, prices, options)
+    doubts = judge(returns, table.index, options.values) + (
+        [] if prices is None else [*fields_as_assets(prices)]
+    )
+    notes += [Note("warning", text) for text in doubts]
     text = (
         f"{count(len(returns), 'return')} of {count(returns.shape[1], 'asset')}, from "
         f"{returns.index[0].date()} to {returns.index[-1].date()}, at "

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from paretofolio.common.arrays import Floats, Integers
-from paretofolio.errors import InputError, suggest
+from paretofolio.common.spelling import alike
+from paretofolio.errors import InputError, suggest, warn
 from paretofolio.problem.feasibility import find_support
 from paretofolio.problem.limits import Limits
 
 # Where holdings are counted, "held" needs a smallest weight, or any count could be met with dust.
 SMALLEST_HOLDING = 1e-4
+_NO_CLASS = ("", "nan", "None", "<NA>", "NaT")  # Missing values, as text.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,11 +104,16 @@ def _assign_classes(classes: Any, assets: Sequence[str]) -> tuple[list[str], Int
     if classes is None:
         return ["all assets"], np.zeros(len(assets), dtype=np.int64)
     label_of = _labels_by_asset(classes, assets)
-    if missing := [asset for asset in assets if asset not in label_of]:
+    if missing := [a for a in assets if label_of.get(a, "").strip() in _NO_CLASS]:
         shown = ", ".join(missing[:8]) + (f" and {len(missing) - 8} more" if missing[8:] else "")
         raise InputError(f"classes gives no class for {shown}. Give every asset a class.")
     # Classes with no asset in the data are kept, so that a floor on one is refused, not ignored.
     names = list(dict.fromkeys([*(label_of[asset] for asset in assets), *label_of.values()]))
+    for one, other in alike(names):
+        warn(
+            f"The classes {one!r} and {other!r} were taken as two, each with its own limits. If "
+            "they are one, use one spelling."
+        )
     return names, np.array([names.index(label_of[asset]) for asset in assets], dtype=np.int64)
 
 

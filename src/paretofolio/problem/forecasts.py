@@ -11,14 +11,13 @@ from typing import Any
 import numpy as np
 
 from paretofolio.common.arrays import Floats
+from paretofolio.common.semidefinite import semidefinite
 from paretofolio.errors import InputError, suggest
 
 ESTIMATORS = {
     "mean": ("sample", "james_stein", "bayes_stein"),
     "covariance": ("sample", "ledoit_wolf"),
 }
-# What rounding to a few digits can do to a matrix, as a share of its largest entry.
-_ROUNDING = 1e-4
 
 
 def mean_from(given: Any, series: Floats, assets: Sequence[str]) -> Floats:
@@ -53,7 +52,7 @@ def covariance_from(given: Any, series: Floats, assets: Sequence[str]) -> Floats
             given = [
                 _in_order("covariance", c, assets) if hasattr(c, "keys") else c for c in columns
             ]
-        return _semidefinite(_numbers("covariance", given, assets, 2), assets)
+        return semidefinite(_numbers("covariance", given, assets, 2), assets)
     _check_estimator("covariance", given, series)
     if given == "sample":
         return np.atleast_2d(np.cov(series))
@@ -103,24 +102,3 @@ def _numbers(moment: str, given: Any, assets: Sequence[str], dimensions: int) ->
         names = " and ".join(assets[i] for i in place)
         raise InputError(f"{moment} is {values[tuple(place)]} for {names}. Give a finite number.")
     return values
-
-
-def _semidefinite(matrix: Floats, assets: Sequence[str]) -> Floats:
-    """The matrix, without the asymmetry and the negative eigenvalues that rounding leaves."""
-    room = _ROUNDING * np.abs(matrix).max()
-    for row, column in np.argwhere(np.abs(matrix - matrix.T) > room)[:1]:
-        raise InputError(
-            f"covariance is not symmetric: {assets[row]} and {assets[column]} have both "
-            f"{matrix[row, column]:g} and {matrix[column, row]:g}. Correct one."
-        )
-    matrix = (matrix + matrix.T) / 2
-    values, vectors = np.linalg.eigh(matrix)
-    if values[0] < -room * np.sqrt(len(assets)):
-        most = " and ".join(assets[i] for i in np.argsort(-np.abs(vectors[:, 0]))[:2])
-        raise InputError(
-            "covariance is not positive semidefinite: it gives some mix of the assets a negative "
-            f"variance. Check the entries of {most}, and give enough digits."
-        )
-    if values[0] < -1e-12 * values[-1]:
-        matrix = (vectors * np.maximum(values, 0)) @ vectors.T
-    return np.ascontiguousarray((matrix + matrix.T) / 2)

@@ -5,17 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from paretofolio.common.arrays import Floats, aligned
 from paretofolio.errors import InputError
+from paretofolio.market.gate import checked_returns
+from paretofolio.market.moments import Moments
 from paretofolio.measures.catalogue import NEED_SCENARIOS, measure_named
 from paretofolio.problem.constraints import Constraints, resolve
 from paretofolio.problem.model import Problem
+from paretofolio.solving.mistakes import check_objective_name, doubt_alpha
 
 
 def check_objectives(objectives: Sequence[str]) -> None:
     if isinstance(objectives, str) or not 2 <= len(objectives) <= 3:
         raise InputError("Give two or three objectives, such as mean and expected_shortfall.")
     for name in objectives:
+        check_objective_name(name)
         measure_named(name)
         if list(objectives).count(name) > 1:
             raise InputError(f"The objective {name} is given twice. Name each once.")
@@ -36,6 +39,7 @@ def build_problem(
     check_objectives(objectives)
     if not isinstance(alpha, int | float) or not 0 < alpha <= 1:
         raise InputError(f"alpha is the tail's share, above 0 and at most 1 (0.05), not {alpha!r}.")
+    doubt_alpha(alpha)
     if not isinstance(constraints, Constraints | None):
         raise InputError("constraints must be a paretofolio.Constraints(...).")
     if hasattr(data, "covariance") and not hasattr(data, "columns"):
@@ -44,10 +48,13 @@ def build_problem(
                 f"{needy[0]} needs a history of returns, but these data are only means and "
                 "covariances. Use variance or volatility, or give returns."
             )
-        assets, mean, covariance = tuple(data.assets), data.mean, data.covariance
+        data = (
+            data if isinstance(data, Moments) else Moments(data.mean, data.covariance, data.assets)
+        )
+        assets, mean, covariance = data.assets, data.mean, data.covariance
         series = np.empty((len(assets), 0))
     else:
-        assets, series = _checked_series(data)
+        assets, series, _ = checked_returns(data)
         mean, covariance = series.mean(axis=1), np.atleast_2d(np.cov(series))
     return Problem(
         assets=assets,
@@ -59,29 +66,3 @@ def build_problem(
         limits=resolve(constraints or Constraints(), assets, counted="holdings" in objectives),
         annualize=float(annualize),
     )
-
-
-def _checked_series(returns: Any) -> tuple[tuple[str, ...], Floats]:
-    try:
-        series = aligned(np.asarray(returns, dtype=float).T)
-    except (TypeError, ValueError):
-        raise InputError(
-            "The returns must be a table of numbers, with dates as its index and a column per "
-            "asset. paretofolio.read_returns makes one from a price file."
-        ) from None
-    if series.ndim != 2 or series.shape[0] < 1 or series.shape[1] < 2:
-        raise InputError(
-            f"The returns need at least two dates and one asset, but have the shape "
-            f"{series.T.shape}. Give a table of dates × assets."
-        )
-    assets = tuple(str(name) for name in getattr(returns, "columns", range(len(series))))
-    if len(set(assets)) < len(assets):
-        twice = next(name for name in assets if assets.count(name) > 1)
-        raise InputError(f"Two columns are named {twice!r}. Give each asset its own name.")
-    for asset, row in np.argwhere(~np.isfinite(series) | (series < -1))[:1]:
-        date = returns.index[row] if hasattr(returns, "columns") else f"row {row}"
-        raise InputError(
-            f"The return of {assets[asset]} at {date} is {series[asset, row]}. Returns must be "
-            "fractions (0.01 for 1%) of at least -1, with no gaps: drop or fill that row."
-        )
-    return assets, series

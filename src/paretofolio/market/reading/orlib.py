@@ -1,21 +1,12 @@
 """The portfolio instances of Beasley's OR-Library."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError
-
-
-@dataclass(frozen=True, eq=False)
-class Moments:
-    """Mean returns and their covariance, for data that come without a history."""
-
-    assets: tuple[str, ...]
-    mean: Floats
-    covariance: Floats
+from paretofolio.market.moments import Moments
 
 
 def read_orlib(path: str | Path) -> Moments:
@@ -59,4 +50,4 @@ def _parse(numbers: Floats) -> Moments:
     if np.linalg.eigvalsh(correlation)[0] < -1e-4:  # The files round to six decimals.
         raise ValueError("its correlations contradict each other, so a variance would be negative")
     assets = tuple(str(number) for number in range(1, size + 1))
-    return Moments(assets, mean.copy(), correlation * np.outer(deviation, deviation))
+    return Moments(mean, correlation * np.outer(deviation, deviation), assets)

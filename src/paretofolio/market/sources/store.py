@@ -14,7 +14,8 @@ import pandas as pd
 from paretofolio.common.files import read_json, write_json
 from paretofolio.common.tabular import read_table, write_table
 from paretofolio.errors import InputError
-from paretofolio.market.reading.orlib import Moments, read_orlib
+from paretofolio.market.moments import Moments
+from paretofolio.market.reading.orlib import read_orlib
 from paretofolio.market.sources.datasets import Dataset, Source
 from paretofolio.market.sources.retrieval import sha256
 
@@ -62,7 +63,7 @@ class StoredData:
     def moments(self) -> Moments:
         table = read_table(self.folder / "moments.csv")
         numbers = table.iloc[:, 1:].to_numpy(dtype=float)
-        return Moments(tuple(table.columns[2:]), numbers[:, 0], numbers[:, 1:])
+        return Moments(numbers[:, 0], numbers[:, 1:], table.columns[2:])
 
 
 def store(dataset: Dataset, receipt: Mapping[str, Any], raw: Path, folder: Path) -> None:
@@ -94,7 +95,7 @@ def store(dataset: Dataset, receipt: Mapping[str, Any], raw: Path, folder: Path)
             "periods_per_year": periods_per_year(prices.index),
         }
         if dataset.moments:
-            moments = Moments(tuple(returns), returns.mean().to_numpy(), np.cov(returns.T))
+            moments = Moments(returns.mean(), np.atleast_2d(np.cov(returns.T)))
         else:
             write_table(folder / "prices.csv", prices, index=True)
             write_table(folder / "returns.csv", returns, index=True)
