@@ -10,21 +10,27 @@ from paretofolio.problem.constraints import Constraints
 from paretofolio.problem.front import Front
 from paretofolio.search.custom import run_custom
 from paretofolio.search.settings import SearchSettings
-from paretofolio.solving.build import build_problem
+from paretofolio.solving.build import Objective, build_problem
 from paretofolio.solving.methods import solve
 from paretofolio.solving.mistakes import check_call
 
 
 def optimize(
     returns: Any,
-    objectives: Sequence[str] = ("mean", "variance"),
+    objectives: Sequence[Objective] = ("mean", "variance"),
     *,
     alpha: float = 0.05,
     constraints: Constraints | None = None,
+    attributes: Any = None,
+    current: Any = None,
+    benchmark: Any = None,
+    mean: Any = "sample",
+    covariance: Any = "sample",
     algorithm: str | Callable[..., Any] = "auto",
     population: int | None = None,
     generations: int | None = None,
     seed: int = 1,
+    time_limit: float | None = None,
     **settings: Any,
 ) -> Front:
     """Find the long-only, fully invested portfolios that trade the objectives off best.
@@ -33,17 +39,28 @@ def optimize(
         returns: Simple returns, dates × assets, as from ``read_returns``; a table of pandas,
             polars or NumPy. Or ``Moments``.
         objectives: Two or three of ``mean``, ``variance``, ``volatility``, ``semivariance``,
-            ``expected_shortfall``, ``value_at_risk``, ``max_drawdown`` and ``holdings``. The mean
-            is maximised and the others minimised, all per period of the data.
+            ``expected_shortfall``, ``value_at_risk``, ``max_drawdown``, ``tracking_error``,
+            ``turnover``, ``holdings``, a score as ``max:NAME`` or ``min:NAME``, or a function
+            ``(weights, returns) -> a value per row`` of two arrays, portfolios × assets and dates
+            × assets. The mean is maximised and the others minimised, all per period of the data.
         alpha: The tail's share of the scenarios, for shortfall and value at risk.
-        constraints: Limits on holdings, weights and classes.
-        algorithm: ``auto`` (``exact`` for a convex problem, else ``memetic``), ``exact``,
+        constraints: Limits on holdings, weights, classes and measures.
+        attributes: A table with a row per asset. A column of numbers is a score, and a column of
+            text a grouping.
+        current: The weights held now, by asset, for ``turnover``. What is missing from 1 is cash.
+        benchmark: Its returns by date, for ``tracking_error``.
+        mean: ``sample``, ``james_stein``, ``bayes_stein``, or your own values by asset.
+        covariance: ``sample``, ``ledoit_wolf``, or your own table.
+        algorithm: ``auto`` (``exact`` for a convex problem, else ``memetic``; ``nsga2``
+            if an objective is a function), ``exact``,
             ``memetic``, ``nsga2``, ``spea2``, ``pesa``, ``pymoo-nsga2``, ``pymoo-spea2``,
             ``pymoo-moead``, ``pymoo-smsemoa``, ``pymoo-nsga3``, ``pygmo-nsga2``, or a function
             ``(problem, budget, seed) -> weights``.
         population: Portfolios a generation; for ``exact``, the number of points.
         generations: How many generations to run.
         seed: The same seed gives the same front on the same machine.
+        time_limit: Seconds for each exact point; 60 unless given. A point that runs out of time is
+            the best found, and ``front.gap`` says how far from optimal it can be.
         **settings: The algorithm's other settings, under their names in a study file.
 
     Returns:
@@ -58,9 +75,19 @@ def optimize(
     if "method" in settings:
         raise InputError("optimize names the method with algorithm=, not method=.")
     method = "own:function" if callable(algorithm) else algorithm
-    budget = {"population": population, "generations": generations}
+    budget = {"population": population, "generations": generations, "time_limit": time_limit}
     search = validated(SearchSettings, {"method": method} | budget | settings, "optimize")
-    problem = build_problem(returns, objectives, alpha, constraints)
+    problem = build_problem(
+        returns,
+        objectives,
+        alpha,
+        constraints,
+        attributes=attributes,
+        current=current,
+        benchmark=benchmark,
+        mean=mean,
+        covariance=covariance,
+    )
     if callable(algorithm):
         return Front.of(problem, run_custom(problem, algorithm, search, int(seed)))
     return solve(problem, search, int(seed))

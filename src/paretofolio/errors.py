@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from difflib import get_close_matches
@@ -10,6 +10,21 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """A file, setting or argument cannot be used. The message names the cause and the remedy."""
+
+
+class Conflict(InputError):
+    """Limits on measures that no portfolio was found to meet."""
+
+    def __init__(self, message: Callable[[dict[str, float]], str]) -> None:
+        super().__init__(message({}))
+        self._message = message
+
+    def scaled(self, factors: dict[str, float]) -> str:
+        """The message, with each named measure's values times its factor: yearly, say."""
+        return self._message(factors)
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Conflict, (self._message,)
 
 
 class SolverError(RuntimeError):

@@ -69,7 +69,7 @@ def front_faults(results: Results, checked: Collection[Path] = ()) -> Iterator[s
 
 
 def _faults_of(path: Path, front: Front, problem: Problem) -> Iterator[str]:
-    for rule, rows in problem.limits.violations(front.matrix).items():
+    for rule, rows in problem.violations(front.matrix).items():
         yield f"{path}: line {rows.argmax() + 2}: {rule}"
     if np.isfinite(front.matrix).all():
         names = list(front.names)

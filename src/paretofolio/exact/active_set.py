@@ -26,11 +26,8 @@ def applies(task: Task) -> bool:
 
 def linear_rows(task: Task, region: Region) -> tuple[Floats, Floats]:
     """``rows @ weights <= ends``, but for the first row: the budget, which is met exactly."""
-    ones, (rows, ends) = np.ones(len(region.lower)), region.class_rows()
-    return (
-        np.vstack([ones, rows, *(cap.slope(ones, 1) for cap in task.caps)]),
-        np.concatenate([[1.0], ends, list(task.caps.values())]),
-    )
+    rows, ends = task.linear_rows(region)
+    return np.vstack([np.ones(len(region.lower)), rows]), np.concatenate([[1.0], ends])
 
 
 def solve_by_guess(task: Task, region: Region, guess: Floats) -> Solution | None:

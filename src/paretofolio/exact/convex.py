@@ -74,24 +74,25 @@ def _solve_on(task: Task, region: Region, chosen: Flags) -> tuple[Floats, float,
     """The weights, the model's value and every asset's reduced cost; None if infeasible."""
     columns = np.flatnonzero(chosen)
     x = cp.Variable(len(columns), bounds=[region.lower[columns], region.upper[columns]])
-    models = [cost.model(x, columns) for cost in task.costs]
-    class_rows, class_ends = region.class_rows()
+    curved = [cost for cost in task.caps if not isinstance(cost, LinearCost)]
+    models = [cost.model(x, columns) for cost in (task.goal, *curved)]
+    rows, ends = task.linear_rows(region)
     budget = cp.sum(x) == 1
-    classes = [class_rows[:, columns] @ x <= class_ends] if len(class_ends) else []
+    linear = [rows[:, columns] @ x <= ends] if len(ends) else []
     caps = [
-        model.expression <= cap for model, cap in zip(models[1:], task.caps.values(), strict=True)
+        model.expression <= task.caps[cost] for cost, model in zip(curved, models[1:], strict=True)
     ]
     definitions = [constraint for model in models for constraint in model.constraints]
     programme = cp.Problem(
-        cp.Minimize(models[0].expression), [budget, *classes, *caps, *definitions]
+        cp.Minimize(models[0].expression), [budget, *linear, *caps, *definitions]
     )
     if not solve_continuous(programme, task.seconds_left):
         return None
     weights = np.zeros(len(chosen))
     weights[columns] = x.value
     prices = [1.0, *(np.asarray(cap.dual_value).item() for cap in caps)]
-    reduced = budget.dual_value + sum(rule.dual_value @ class_rows for rule in classes)
-    for cost, price in zip(task.costs, prices, strict=True):
+    reduced = budget.dual_value + sum(rule.dual_value @ rows for rule in linear)
+    for cost, price in zip((task.goal, *curved), prices, strict=True):
         reduced = reduced + cost.slope(weights, price)
     return weights, float(programme.value), reduced
 

@@ -2,22 +2,23 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError
+from paretofolio.exact.feasible import within_caps
 from paretofolio.exact.grid import Grid, Point
-from paretofolio.exact.minimise import any_portfolio, minimise
+from paretofolio.exact.minimise import minimise, start_of
 from paretofolio.exact.points import assemble, distinct_front, solve_between, solve_ends
-from paretofolio.exact.support import why_not_exact
+from paretofolio.exact.support import mean_against_risk, why_not_exact
 from paretofolio.exact.task import Task, cost_of, deadline_in
-from paretofolio.measures.catalogue import CONVEX, NEED_SCENARIOS, OBJECTIVES
+from paretofolio.measures.catalogue import CONVEX, OBJECTIVES
 from paretofolio.measures.cost import Cost
 from paretofolio.measures.linear import LinearCost
 from paretofolio.problem.feasibility import find_support
 from paretofolio.problem.front import Front
-from paretofolio.problem.limits import Limits
 from paretofolio.problem.model import Problem
 
 
@@ -31,12 +32,13 @@ def exact_front(problem: Problem, points: int, time_limit: float) -> Front:
         raise InputError(reason)
     if points < 2:
         raise InputError(f"An exact front needs at least 2 points, not {points}.")
-    names = [name for name in OBJECTIVES if name in problem.objectives and name != "holdings"]
-    if len(problem.objectives) == len(names) == 2 and "mean" in names:
+    if mean_against_risk(problem.objectives):
         ends = solve_ends(problem, time_limit)
         single = ends.target[1] - ends.target[0] < 1e-12
         positions = [] if single else np.linspace(0, 1, points)[1:-1].tolist()
         return assemble(problem, [ends, solve_between(problem, ends, positions, time_limit)])
+    names = [name for name in OBJECTIVES if name in problem.objectives and name != "holdings"]
+    names += sorted(set(problem.objectives) - set(OBJECTIVES))
     if "variance" in names and "volatility" in names:
         names.remove("volatility")
     # The first is minimised and the others capped: a square is easier as a goal than as a cap.
@@ -45,7 +47,7 @@ def exact_front(problem: Problem, points: int, time_limit: float) -> Front:
     if "holdings" in problem.objectives:
         found = _by_holdings(problem, costs, points, time_limit)
     else:
-        found = Grid(costs, problem.limits, time_limit).solve(points)
+        found = Grid(costs, problem, time_limit).solve(points)
     return distinct_front(problem, *(np.array(column) for column in zip(*found, strict=True)))
 
 
@@ -53,10 +55,8 @@ def minimum_risk(problem: Problem, objective: str, time_limit: float) -> Floats:
     """The weights that minimise one risk, or the best found in time."""
     if objective == "mean" or objective not in (*CONVEX, "value_at_risk"):
         raise InputError(f"{objective!r} is not a risk. Choose from: {', '.join(CONVEX[1:])}.")
-    if objective in NEED_SCENARIOS and not problem.series.size:
-        raise InputError(f"{objective} needs a history of returns. Use variance or volatility.")
-    task = Task(cost_of(problem, objective), deadline_in(time_limit))
-    return minimise(task, problem.limits, any_portfolio(problem.limits)).weights
+    task = Task(cost_of(problem, objective), deadline_in(time_limit), problem.cap_costs())
+    return minimise(task, problem.limits, start_of(problem)).weights
 
 
 def _by_holdings(
@@ -66,24 +66,26 @@ def _by_holdings(
     limits = problem.limits
     most_counts = points if len(costs) == 1 else max(2, round(math.sqrt(points)))
     each = max(2, points // min(most_counts, limits.most - limits.fewest + 1))
-    found = Grid(costs, limits, time_limit).solve(each)
+    found = Grid(costs, problem, time_limit).solve(each)
     wanted = max(np.count_nonzero(point.weights) for point in found)
     fewest = limits.fewest
-    while fewest < wanted and _at_most(problem, fewest) is None:
+    while fewest < wanted and _at_most(problem, fewest, time_limit) is None:
         fewest += 1
     counts = np.unique(np.linspace(fewest, wanted, most_counts).round().astype(int))[:-1]
     for count in counts:
-        if narrower := _at_most(problem, int(count)):
+        if narrower := _at_most(problem, int(count), time_limit):
             share = max(2, (points - each) // len(counts))
             found += Grid(costs, narrower, time_limit).solve(share)
     return found
 
 
-def _at_most(problem: Problem, count: int) -> Limits | None:
-    """The problem's limits with this many holdings at most; None if they cannot be met."""
+def _at_most(problem: Problem, count: int, time_limit: float) -> Problem | None:
+    """The problem with this many holdings at most; None if no portfolio is found for it."""
     limits = problem.limits._replace(most=count)
     classes = [str(index) for index in range(len(limits.class_lower))]
     try:
-        return limits._replace(witness=find_support(limits, problem.assets, classes))
-    except InputError:
+        limits = limits._replace(witness=find_support(limits, problem.assets, classes))
+        anchor = within_caps(problem.cap_costs(), limits, time_limit)
+    except (InputError, TimeoutError):
         return None
+    return None if anchor is None else replace(problem, limits=limits, anchor=anchor)

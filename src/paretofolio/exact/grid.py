@@ -3,15 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from paretofolio.common.arrays import Floats
-from paretofolio.exact.minimise import any_portfolio, minimise, minimise_in_turn
+from paretofolio.exact.minimise import minimise, minimise_in_turn, start_of
 from paretofolio.exact.task import Task, deadline_in
 from paretofolio.measures.cost import Cost
-from paretofolio.problem.limits import Limits
+from paretofolio.problem.model import Problem
 
 _NO_RANGE = 1e-6
 
@@ -33,12 +34,16 @@ class _Curve(NamedTuple):
 @dataclass(frozen=True)
 class Grid:
     costs: Sequence[Cost]
-    limits: Limits
+    problem: Problem
     time_limit: float
+
+    @cached_property
+    def _mandate(self) -> dict[Cost, float]:
+        return self.problem.cap_costs()
 
     def solve(self, points: int) -> list[Point]:
         """About this many efficient portfolios, the minimum of each cost among them."""
-        corners = [self._end(cost, {}, any_portfolio(self.limits)) for cost in self.costs]
+        corners = [self._end(cost, {}, start_of(self.problem)) for cost in self.costs]
         if len(corners) == 1:
             return corners
         curves = [_Curve({}, *corners[:2])]
@@ -56,8 +61,8 @@ class Grid:
         self, goal: Cost, caps: dict[Cost, float], start: Floats, hint: Floats | None = None
     ) -> Point:
         ties = [cost for cost in self.costs if cost is not goal and cost not in caps]
-        task = Task(goal, deadline_in(self.time_limit), caps)
-        solution, reported = minimise_in_turn(task, ties, self.limits, start, hint)
+        task = Task(goal, deadline_in(self.time_limit), self._mandate | caps)
+        solution, reported = minimise_in_turn(task, ties, self.problem.limits, start, hint)
         return Point(solution.weights, solution.gap(reported), solution.optimal)
 
     def _slice_count(self, corners: Sequence[Point], points: int) -> int:
@@ -88,7 +93,8 @@ class Grid:
         goal, capped = self.costs[:2]
         found, hint, start = [], curve.first.weights, curve.second.weights
         for level in np.linspace(capped.value(hint), capped.value(start), count + 2)[1:-1]:
-            task = Task(goal, deadline_in(self.time_limit), curve.caps | {capped: float(level)})
-            solution = minimise(task, self.limits, start, hint)
+            caps = self._mandate | curve.caps | {capped: float(level)}
+            task = Task(goal, deadline_in(self.time_limit), caps)
+            solution = minimise(task, self.problem.limits, start, hint)
             found.append(Point(hint := solution.weights, solution.gap(goal), solution.optimal))
         return found

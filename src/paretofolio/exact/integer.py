@@ -108,6 +108,8 @@ def _holding_rules(limits: Limits, columns: Integers) -> tuple[Any, Any, list[An
         members @ x <= limits.class_upper,
         members @ held >= (floors > 0),
     ]
+    if len(limits.required):
+        rules.append(held >= np.isin(columns, limits.required))
     return x, held, rules
 
 
@@ -138,7 +140,9 @@ def _branch(task: Task, limits: Limits, best: Solution, relaxed: Solution) -> So
         promising = limits.holdable
         if relaxed.reduced is not None:
             promising &= relaxed.bound + relaxed.reduced * limits.lower < best.value + slack
-        columns = np.flatnonzero(promising | (best.weights > 0))
+        columns = np.flatnonzero(
+            promising | (best.weights > 0) | (Region.relaxed(limits).lower > 0)
+        )
         x, held, rules = _holding_rules(limits, columns)
         models = [cost.integer_model(x, held, columns) for cost in task.costs]
         rules += [constraint for model in models for constraint in model.constraints]

@@ -9,6 +9,7 @@ import numpy as np
 from paretofolio.common.arrays import Floats
 from paretofolio.errors import SolverError
 from paretofolio.exact.convex import solve_convex
+from paretofolio.exact.feasible import any_portfolio
 from paretofolio.exact.integer import choose_holdings
 from paretofolio.exact.region import Region
 from paretofolio.exact.solvers import no_answer
@@ -16,6 +17,7 @@ from paretofolio.exact.task import Solution, Task
 from paretofolio.measures.cost import Cost
 from paretofolio.measures.linear import LinearCost
 from paretofolio.problem.limits import Limits
+from paretofolio.problem.model import Problem
 
 # A cap this far above a smooth minimum lets other costs fall by about its square root.
 _TIE = 1e-10
@@ -23,8 +25,9 @@ _REAL_GAIN = 1e-4
 _SAME = 1e-9
 
 
-def any_portfolio(limits: Limits) -> Floats:
-    return Region.holding(limits, limits.witness).cheapest(np.zeros(len(limits.lower)))
+def start_of(problem: Problem) -> Floats:
+    """A portfolio that meets the limits and the caps."""
+    return any_portfolio(problem.limits) if problem.anchor is None else problem.anchor
 
 
 def minimise(task: Task, limits: Limits, start: Floats, hint: Floats | None = None) -> Solution:

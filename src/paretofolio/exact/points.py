@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +10,9 @@ import numpy as np
 from paretofolio.common.arrays import Flags, Floats
 from paretofolio.common.files import whole_file
 from paretofolio.errors import InputError
-from paretofolio.exact.minimise import any_portfolio, minimise, minimise_in_turn
+from paretofolio.exact.minimise import minimise, minimise_in_turn, start_of
 from paretofolio.exact.region import Region
+from paretofolio.exact.support import mean_against_risk
 from paretofolio.exact.task import Solution, Task, cost_of, deadline_in
 from paretofolio.measures.cost import Cost
 from paretofolio.measures.linear import LinearCost, Mean
@@ -48,8 +49,9 @@ def solve_ends(problem: Problem, time_limit: float, *, tree: bool = True) -> Poi
     mean, risk = _costs(problem)
     rows = []
     for goal, tie in ((risk, mean), (mean, risk)):
-        began, task = time.process_time(), Task(goal, deadline_in(time_limit), tree=tree)
-        solution, _ = minimise_in_turn(task, [tie], problem.limits, any_portfolio(problem.limits))
+        began = time.process_time()
+        task = Task(goal, deadline_in(time_limit), problem.cap_costs(), tree)
+        solution, _ = minimise_in_turn(task, [tie], problem.limits, start_of(problem))
         rows.append((solution, float(problem.mean @ solution.weights), time.process_time() - began))
     return _collect(problem, risk, rows)
 
@@ -85,12 +87,12 @@ def solve_targets(
     limits = problem.limits
     if equal and not limits.convex:
         raise InputError("An exact mean needs convex limits: drop the holdings and min_weight.")
-    top = minimise(
-        Task(Mean().cost(problem), deadline_in(time_limit)).lasting(30),
-        limits,
-        any_portfolio(limits),
-    )
-    ends = np.array([Region.relaxed(limits).cheapest(problem.mean), top.weights])
+    task = Task(Mean().cost(problem), deadline_in(time_limit), problem.cap_costs()).lasting(30)
+    top = minimise(task, limits, start_of(problem)).weights
+    bottom = Region.relaxed(limits).cheapest(problem.mean)
+    if problem.caps and limits.convex:
+        bottom = minimise(replace(task, goal=Mean().cost(problem, sign=1.0)), limits, top).weights
+    ends = np.array([bottom, top])
     low, high = ends @ problem.mean
     rounding = 1e-9 * abs(Mean().cost(problem).scale)
     for mean in means:
@@ -114,10 +116,10 @@ def distinct_front(problem: Problem, weights: Floats, gap: Floats, optimal: Flag
 
 
 def _costs(problem: Problem) -> tuple[LinearCost, Cost]:
-    risks = [name for name in problem.objectives if name != "mean"]
-    if len(risks) != 1 or risks == ["holdings"]:
+    if not mean_against_risk(problem.objectives):
         raise InputError("Single points need the objectives mean and one risk. Use exact_front.")
-    return Mean().cost(problem), cost_of(problem, risks[0])
+    (risk,) = set(problem.objectives) - {"mean"}
+    return Mean().cost(problem), cost_of(problem, risk)
 
 
 def _solve_each(
@@ -129,7 +131,7 @@ def _solve_each(
     tree: bool,
 ) -> Points:
     mean, risk = _costs(problem)
-    from_below = Mean().cost(problem, sign=1.0)
+    from_below, mandate = Mean().cost(problem, sign=1.0), problem.cap_costs()
     low, high = ends @ problem.mean
     rows: list[tuple[Solution, float, float]] = []
     for target in means:
@@ -141,7 +143,7 @@ def _solve_each(
             caps[from_below] = from_below.scaled(max(target, low))
         # Where holdings are chosen, a neighbour's answer could change which tie or bound is found.
         hint = rows[-1][0].weights if rows and problem.limits.convex else blend
-        task = Task(risk, deadline_in(time_limit), caps, tree)
+        task = Task(risk, deadline_in(time_limit), mandate | caps, tree)
         solution = minimise(task, problem.limits, blend if problem.limits.convex else ends[1], hint)
         rows.append((solution, target, time.process_time() - began))
     return _collect(problem, risk, rows)

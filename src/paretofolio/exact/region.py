@@ -23,6 +23,7 @@ class Region:
         """Every feasible portfolio, and no other if the limits are convex."""
         holdable = limits.holdable
         forced = holdable & (limits.fewest == holdable.sum())
+        forced[limits.required] = True
         return cls(limits, limits.lower * forced, limits.upper * holdable)
 
     @classmethod

@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+from paretofolio.measures.catalogue import MEASURES
+from paretofolio.measures.score import DIRECTIONS
+
 
 def why_not_exact(problem_objectives: Sequence[str], convex_limits: bool) -> str | None:
     """A sentence if no exact method applies. Every method takes convex and other limits alike."""
@@ -10,4 +13,13 @@ def why_not_exact(problem_objectives: Sequence[str], convex_limits: bool) -> str
             "No practical exact method exists for value_at_risk: use the memetic algorithm, "
             "or expected_shortfall in its place."
         )
+    for name in problem_objectives:
+        if name not in MEASURES and name.partition(":")[0] not in DIRECTIONS:
+            return f"No exact method can see inside your function {name}: use nsga2."
     return None
+
+
+def mean_against_risk(objectives: Sequence[str]) -> bool:
+    """Whether the front can be solved a point at a time, each at a target for the mean."""
+    risks = [name for name in objectives if name != "mean"]
+    return len(objectives) == 2 and len(risks) == 1 and risks[0] in set(MEASURES) - {"holdings"}

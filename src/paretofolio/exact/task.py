@@ -3,10 +3,14 @@
 import time
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError
+from paretofolio.exact.region import Region
 from paretofolio.exact.support import why_not_exact
 from paretofolio.measures.cost import Cost
+from paretofolio.measures.linear import LinearCost
 from paretofolio.problem.model import Problem
 
 
@@ -40,6 +44,15 @@ class Task:
     def lasting(self, seconds: float) -> "Task":
         """The same task with at least this long to go."""
         return replace(self, deadline=max(self.deadline, deadline_in(seconds)))
+
+    def linear_rows(self, region: Region) -> tuple[Floats, Floats]:
+        """The class bounds and the linear caps, as ``rows @ weights <= ends``."""
+        linear = [cost for cost in self.caps if isinstance(cost, LinearCost)]
+        rows, ends = region.class_rows()
+        return (
+            np.vstack([rows, *(cost.prices for cost in linear)]),
+            np.concatenate([ends, [self.caps[cost] for cost in linear]]),
+        )
 
     def allows(self, weights: Floats, tolerance: float = 1e-6) -> bool:
         return all(cost.value(weights) <= cap + tolerance for cost, cap in self.caps.items())

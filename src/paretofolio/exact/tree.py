@@ -40,8 +40,8 @@ class Tree:
         self.members, self.serials = limits.membership, count()
         largest = np.maximum((self.members * limits.upper).max(axis=1), _TOLERANCE)
         self.needed = np.ceil(limits.class_lower / largest - _TOLERANCE)  # Holdings by class.
-        nothing = np.zeros_like(limits.holdable)
-        self.open = [_Node(-np.inf, next(self.serials), nothing, limits.holdable)]
+        required = np.isin(np.arange(len(limits.lower)), limits.required)
+        self.open = [_Node(-np.inf, next(self.serials), required, limits.holdable)]
 
     def search(self, most_nodes: float) -> Solution:
         """The best portfolio found in time and within that many nodes, and the lowest bound."""

@@ -1,12 +1,17 @@
 """The measures by name, and the lists that follow from their definitions."""
 
+from paretofolio.common.functions import FUNCTION
 from paretofolio.errors import InputError, suggest
 from paretofolio.measures.definition import Measure
 from paretofolio.measures.holdings import Holdings
 from paretofolio.measures.linear import Mean
 from paretofolio.measures.max_drawdown import MaxDrawdown
+from paretofolio.measures.own import OwnMeasure
+from paretofolio.measures.score import DIRECTIONS, Score
 from paretofolio.measures.semivariance import Semivariance
 from paretofolio.measures.shortfall import Shortfall
+from paretofolio.measures.tracking_error import TrackingError
+from paretofolio.measures.turnover import Turnover
 from paretofolio.measures.value_at_risk import ValueAtRisk
 from paretofolio.measures.variance import Variance, Volatility
 
@@ -18,6 +23,8 @@ _BUILT_IN: list[Measure] = [
     ValueAtRisk(),
     Semivariance(),
     MaxDrawdown(),
+    TrackingError(),
+    Turnover(),
     Holdings(),
 ]
 MEASURES = {measure.name: measure for measure in _BUILT_IN}
@@ -32,9 +39,18 @@ FRONT_PICKS = ("max_sharpe", "knee", "max_mean", *(f"min_{name}" for name in OBJ
 
 def measure_named(name: str) -> Measure:
     """The objective of this name, as far as it is known without a problem."""
-    if name not in MEASURES:
-        raise InputError(f"{name!r} is not an objective. {suggest(name, OBJECTIVES)}")
-    return MEASURES[name]
+    if isinstance(name, str):
+        if name in MEASURES:
+            return MEASURES[name]
+        direction, _, score = name.partition(":")
+        if direction in DIRECTIONS and score:
+            return Score(name)
+        if FUNCTION.fullmatch(name):
+            return OwnMeasure(name)
+    hint = suggest(name, OBJECTIVES)
+    if not hint.startswith("Did"):
+        hint += " A score is written max:NAME or min:NAME."
+    raise InputError(f"{name!r} is not an objective. {hint}")
 
 
 def sign_of(objective: str) -> float:

@@ -63,11 +63,18 @@ class Cost(ABC):
         """A value in the measure's own unit and sign, per period."""
         return value * self.scale
 
+    def scaled(self, natural: float) -> float:
+        """The inverse of :meth:`natural`."""
+        return natural / self.scale
+
+
+def typical_square(matrix: Floats) -> float:
+    """``w @ matrix @ w`` for equal weights, unless hedges or constant prices make it vanish."""
+    return float(max(matrix.mean(), 0.01 * matrix.diagonal().mean(), 1e-16))
+
 
 def typical_variance(problem: Data) -> float:
-    """That of equal weights, unless hedges or constant prices make it vanish."""
-    covariance = problem.covariance
-    return float(max(covariance.mean(), 0.01 * covariance.diagonal().mean(), 1e-16))
+    return typical_square(problem.covariance)
 
 
 def sum_of_squares(terms: Any, switches: Variable | None = None) -> Model:

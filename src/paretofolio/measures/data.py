@@ -1,6 +1,7 @@
 """What measures are computed from: a problem's data, and their form inside kernels."""
 
-from typing import NamedTuple, Protocol
+from collections.abc import Mapping
+from typing import Any, NamedTuple, Protocol
 
 from paretofolio.common.arrays import Floats, Integers
 
@@ -19,6 +20,15 @@ class Data(Protocol):
 
     @property
     def alpha(self) -> float: ...
+
+    @property
+    def attributes(self) -> Mapping[str, Any]: ...
+
+    @property
+    def current(self) -> Floats | None: ...
+
+    @property
+    def benchmark(self) -> Floats | None: ...
 
 
 class Market(NamedTuple):

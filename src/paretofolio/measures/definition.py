@@ -18,8 +18,8 @@ class Measure:
     sign = 1.0  # The factor that turns it into a cost, which is always minimised.
     convex = True
     linear = False
-    compiled = True  # Whether it has the two kernels below.
-    needs: tuple[str, ...] = ()  # Of "history", "current" and "benchmark".
+    compiled = True  # Whether it has the two kernels below. If not, it has `values`.
+    needs: tuple[str, ...] = ()  # Of "history", "attributes", "current" and "benchmark".
     reads: tuple[str, ...] = ()  # Of "variance", "tail" and "returns": see `Portfolio`.
     tail = False  # Whether it depends on alpha.
 
@@ -46,6 +46,10 @@ class Measure:
         Returns the value; the multiple of the covariance matrix that is roughly the Hessian; and
         the number of terms.
         """
+        raise NotImplementedError
+
+    def values(self, problem: Data, weights: Floats) -> Floats:
+        """A value for each row of weights, in place of the kernels."""
         raise NotImplementedError
 
     def cost(self, problem: Data) -> Cost:

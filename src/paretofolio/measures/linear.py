@@ -51,6 +51,13 @@ class Linear(Measure):
     def coefficients(self, problem: Data) -> Floats:
         raise NotImplementedError
 
+    def least_spread(self, problem: Data) -> float:
+        """Coefficients that lie nearer together than this count as nearly equal."""
+        raise NotImplementedError
+
+    def cost(self, problem: Data, sign: float | None = None) -> LinearCost:
+        return LinearCost(self.coefficients(problem), sign or self.sign, self.least_spread(problem))
+
     def rows(self, problem: Data) -> Floats:
         return self.coefficients(problem)[None]
 
@@ -74,9 +81,8 @@ class Mean(Linear):
     def coefficients(self, problem: Data) -> Floats:
         return problem.mean
 
-    def cost(self, problem: Data, sign: float | None = None) -> LinearCost:
-        least_spread = 1e-3 * math.sqrt(typical_variance(problem))
-        return LinearCost(problem.mean, sign or self.sign, least_spread)
+    def least_spread(self, problem: Data) -> float:
+        return 1e-3 * math.sqrt(typical_variance(problem))
 
     def annualized(self, values: Any, periods: float) -> Any:
         return (1 + values) ** periods - 1

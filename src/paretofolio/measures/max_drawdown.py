@@ -74,6 +74,9 @@ class DrawdownCost(Cost):
     def natural(self, value: float) -> float:
         return -math.expm1(-value * self.scale)
 
+    def scaled(self, natural: float) -> float:
+        return -math.log1p(-min(natural, 1 - 1e-12)) / self.scale
+
 
 class MaxDrawdown(Measure):
     name, title, per_period = "max_drawdown", "Maximum drawdown", False

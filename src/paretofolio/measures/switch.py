@@ -44,7 +44,7 @@ def market_of(
     """What kernels need for these measures. ``signs`` replaces their own directions."""
     for measure in measures:
         if (measure.value, measure.gradient) not in _BRANCHES:
-            raise InputError(f"{measure.name} has no compiled value or gradient.")
+            raise InputError(f"{measure.name} has no gradient. Use an algorithm such as nsga2.")
     assets = len(problem.mean)
     needed = any({"tail", "returns"} & set(measure.reads) for measure in measures)
     series = problem.series if needed else np.empty((assets, 0))

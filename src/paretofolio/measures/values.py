@@ -21,16 +21,22 @@ from paretofolio.measures.switch import market_of, value_of
 
 
 class Evaluator:
-    """Some compiled measures, with their data prepared once for many batches of portfolios."""
+    """Some measures, with their data prepared once for many batches of portfolios."""
 
     def __init__(self, problem: Data, measures: Sequence[Measure]) -> None:
+        self.problem = problem
+        self.others = {place: each for place, each in enumerate(measures) if not each.compiled}
+        measures = [each for each in measures if each.compiled]
         reads = {shared for measure in measures for shared in measure.reads}
         self.reads = "variance" in reads, "tail" in reads, "returns" in reads
         self.market = market_of(problem, measures, gradients=False)
         self.screen = Screen.of(problem.series[:, : None if "tail" in reads else 0], problem.alpha)
 
     def __call__(self, weights: Floats) -> Floats:
-        return _values(weights, self.market, self.screen, *self.reads)
+        values = _values(weights, self.market, self.screen, *self.reads)
+        for place, measure in self.others.items():
+            values = np.insert(values, place, measure.values(self.problem, weights), axis=1)
+        return values
 
 
 @kernel

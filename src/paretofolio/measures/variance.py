@@ -60,6 +60,9 @@ class VolatilityCost(VarianceCost):
     def natural(self, value: float) -> float:
         return math.sqrt(max(value, 0.0) * self.scale)
 
+    def scaled(self, natural: float) -> float:
+        return natural * abs(natural) / self.scale
+
 
 @inner_kernel
 def held_rows(portfolio: Portfolio, first: int, factor: float, terms: Terms) -> int:

@@ -1,6 +1,7 @@
 """Constraints as users state them, and their translation into :class:`Limits`."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -10,10 +11,11 @@ import numpy as np
 from paretofolio.common.arrays import Floats, Integers
 from paretofolio.common.spelling import alike
 from paretofolio.errors import InputError, suggest, warn
+from paretofolio.problem.caps import SIDES, check_cappable
 from paretofolio.problem.feasibility import find_support
 from paretofolio.problem.limits import Limits
 
-# Where holdings are counted, "held" needs a smallest weight, or any count could be met with dust.
+# Where holdings are counted or required, "held" needs a smallest weight, or dust would do.
 SMALLEST_HOLDING = 1e-4
 _NO_CLASS = ("", "nan", "None", "<NA>", "NaT")  # Missing values, as text.
 
@@ -31,6 +33,10 @@ class Constraints:
             data's order.
         class_min: The least total weight of a class; one number, or one per class name.
         class_max: The greatest total weight of a class; one number, or one per class name.
+        required: Assets that must be held, each within its bounds.
+        at_most: By name, a ceiling on a convex measure, a score, a group (``country:US``) or each
+            group of a grouping (``country``). Values are per period of the data.
+        at_least: Likewise, a floor on the mean, a score or a group.
     """
 
     holdings: int | None = None
@@ -40,6 +46,9 @@ class Constraints:
     classes: Mapping[str, Any] | Sequence[Any] | None = None
     class_min: float | Mapping[str, float] | None = None
     class_max: float | Mapping[str, float] | None = None
+    required: Sequence[str] | None = None
+    at_most: Mapping[str, float] | None = None
+    at_least: Mapping[str, float] | None = None
 
     def __post_init__(self) -> None:
         for name in ("holdings", "max_holdings"):
@@ -55,6 +64,10 @@ class Constraints:
             raise InputError(
                 "class_min and class_max need classes: say which class each asset has."
             )
+        if isinstance(self.required, str) or not isinstance(self.required, Iterable | None):
+            raise InputError(f"required must be a list of assets, such as [{self.required!r}].")
+        for side in SIDES:
+            _check_levels(side, getattr(self, side))
 
 
 def resolve(constraints: Constraints, assets: Sequence[str], counted: bool = False) -> Limits:
@@ -67,6 +80,8 @@ def resolve(constraints: Constraints, assets: Sequence[str], counted: bool = Fal
     upper = _spread("max_weight", constraints.max_weight, assets, 1.0)
     if constraints.holdings is not None or counted:
         lower = np.where(lower > 0, lower, SMALLEST_HOLDING)
+    required = _positions(constraints.required, assets)
+    lower[required] = np.where(lower[required] > 0, lower[required], SMALLEST_HOLDING)
     limits = Limits(
         fewest=int(constraints.holdings or 1),
         most=int(constraints.holdings or min(constraints.max_holdings or len(assets), len(assets))),
@@ -76,6 +91,7 @@ def resolve(constraints: Constraints, assets: Sequence[str], counted: bool = Fal
         class_lower=_spread("class_min", constraints.class_min, class_names, 0.0),
         class_upper=_spread("class_max", constraints.class_max, class_names, 1.0),
         witness=np.zeros(0, dtype=np.int64),
+        required=required,
     )
     return limits._replace(witness=find_support(limits, assets, class_names))
 
@@ -88,6 +104,23 @@ def _check_fractions(name: str, bound: Any) -> None:
             raise InputError(
                 f"{name} must be a fraction between 0 and 1 (0.05 for 5%), not {value!r}."
             )
+
+
+def _check_levels(side: str, levels: Any) -> None:
+    if levels is not None and not hasattr(levels, "keys"):
+        raise InputError(f"{side} must map measures to numbers, such as {{'mean': 0.001}}.")
+    for name, level in ({} if levels is None else levels).items():
+        if not isinstance(level, Real) or isinstance(level, bool) or not math.isfinite(level):
+            raise InputError(f"{side} {name} must be a finite number, not {level!r}.")
+        check_cappable(side, name)
+
+
+def _positions(required: Iterable[str] | None, assets: Sequence[str]) -> Integers:
+    names = [] if required is None else [str(name) for name in required]
+    for name in names:
+        if name not in assets:
+            raise InputError(f"required names {name!r}, which is unknown. {suggest(name, assets)}")
+    return np.array(sorted({assets.index(name) for name in names}), dtype=np.int64)
 
 
 def _spread(setting: str, bound: Any, names: Sequence[str], default: float) -> Floats:

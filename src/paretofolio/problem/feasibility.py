@@ -15,7 +15,8 @@ def find_support(limits: Limits, assets: Sequence[str], classes: Sequence[str]) 
     """Assets that a feasible portfolio holds. Raises :class:`InputError` if there is none."""
     for conflict in _conflicts(limits, assets, classes):
         raise InputError(f"The constraints cannot be met: {conflict}.")
-    first = np.flatnonzero(limits.holdable)[: limits.most]
+    others = np.setdiff1d(np.flatnonzero(limits.holdable), limits.required)
+    first = np.sort(np.concatenate([limits.required, others])[: limits.most])
     return first if limits.admits(first) else _search_support(limits)
 
 
@@ -43,6 +44,7 @@ def _conflicts(limits: Limits, assets: Sequence[str], classes: Sequence[str]) ->
             f"min_weight {_number(limits.lower[asset])} is above max_weight "
             f"{_number(limits.upper[asset])} for {assets[asset]}. Lower the one or raise the other"
         )
+    yield from _required_conflicts(limits, assets)
     usable = limits.holdable
     if usable.sum() < limits.fewest:
         why = "" if usable.all() else " whose min_weight fits under max_weight and class_max"
@@ -59,6 +61,25 @@ def _conflicts(limits: Limits, assets: Sequence[str], classes: Sequence[str]) ->
     if np.ptp(limits.lower) == np.ptp(limits.upper) == 0:
         yield from _count_conflicts(limits)
     yield from _class_conflicts(limits, classes)
+
+
+def _required_conflicts(limits: Limits, assets: Sequence[str]) -> Iterator[str]:
+    required = limits.required
+    for asset in required[~limits.holdable[required]].tolist():
+        yield (
+            f"{assets[asset]} is required, but max_weight or class_max leaves it no room. "
+            "Raise that, or do not require it"
+        )
+    if len(required) > limits.most:
+        yield (
+            f"{len(required)} assets are required, but at most {limits.most} may be held. "
+            f"Allow {len(required)} holdings, or require fewer"
+        )
+    if limits.lower[required].sum() > 1 + SLACK:
+        yield (
+            f"the required {_sum_of(limits.lower[required], 'least')}, more than 1. "
+            "Lower min_weight, or require fewer"
+        )
 
 
 def _class_conflicts(limits: Limits, classes: Sequence[str]) -> Iterator[str]:
@@ -140,14 +161,19 @@ def _search_support(limits: Limits) -> Integers:
             for blocks, *ends in rows
         ],
         integrality=np.repeat([0, 1], size),
-        bounds=optimize.Bounds(0, np.tile(limits.holdable, 2).astype(float)),
+        bounds=optimize.Bounds(
+            np.isin(np.arange(2 * size), size + limits.required).astype(float),
+            np.tile(limits.holdable, 2).astype(float),
+        ),
         options={"time_limit": _SEARCH_SECONDS},
     )
     if answer.x is not None and limits.admits(support := np.flatnonzero(answer.x[size:] > 0.5)):
         return support
     finding = f"was found in {_SEARCH_SECONDS} s that fits" if answer.status == 1 else "fits"
+    keeping = " and holding the required assets" * (len(limits.required) > 0)
     counts = limits.most if limits.fewest == limits.most else f"{limits.fewest} to {limits.most}"
     raise InputError(
         f"The constraints cannot be met together: no choice of {counts} holdings {finding} both "
-        "the asset bounds and the class bounds while summing to 1. Widen one of the bounds."
+        f"the asset bounds and the class bounds while summing to 1{keeping}. Widen one of the "
+        "bounds."
     )

@@ -24,7 +24,7 @@ def mean_from(given: Any, series: Floats, assets: Sequence[str]) -> Floats:
     """``given`` is an estimator's name, or values: by asset, or in the order of ``assets``."""
     if not isinstance(given, str):
         labelled = hasattr(given, "keys") and not hasattr(given, "columns")
-        mean = _numbers("mean", _in_order("mean", given, assets) if labelled else given, assets, 1)
+        mean = _numbers("mean", in_order("mean", given, assets) if labelled else given, assets, 1)
         if mean.min() < -1:
             raise InputError(
                 f"mean gives {assets[int(mean.argmin())]} {mean.min():g}, a loss of more than "
@@ -48,9 +48,9 @@ def covariance_from(given: Any, series: Floats, assets: Sequence[str]) -> Floats
     """``given`` is an estimator's name, or a table: labelled, or in the order of ``assets``."""
     if not isinstance(given, str):
         if hasattr(given, "keys"):
-            columns = _in_order("covariance", given, assets)
+            columns = in_order("covariance", given, assets)
             given = [
-                _in_order("covariance", c, assets) if hasattr(c, "keys") else c for c in columns
+                in_order("covariance", c, assets) if hasattr(c, "keys") else c for c in columns
             ]
         return semidefinite(_numbers("covariance", given, assets, 2), assets)
     _check_estimator("covariance", given, series)
@@ -73,7 +73,7 @@ def _check_estimator(moment: str, name: str, series: Floats) -> None:
         )
 
 
-def _in_order(moment: str, labelled: Any, assets: Sequence[str]) -> list[Any]:
+def in_order(moment: str, labelled: Any, assets: Sequence[str]) -> list[Any]:
     """The entries of the assets. Those of other names are ignored."""
     wanted = set(assets)
     by_name: dict[str, Any] = {}

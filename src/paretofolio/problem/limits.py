@@ -21,12 +21,14 @@ class Limits(NamedTuple):
     class_lower: Floats
     class_upper: Floats
     witness: Integers  # Assets that some feasible portfolio holds.
+    required: Integers  # Assets that every portfolio holds. Their `lower` is above zero.
 
     @property
     def convex(self) -> bool:
         """Whether no choice of holdings is involved."""
         assets = len(self.lower)
-        return self.fewest == assets or (self.most == assets and not self.lower.any())
+        floors = np.delete(self.lower, self.required).any()
+        return self.fewest == assets or (self.most == assets and not floors)
 
     @property
     def free(self) -> bool:
@@ -53,6 +55,7 @@ class Limits(NamedTuple):
         return bool(
             self.fewest <= len(support) <= self.most
             and self.holdable[support].all()
+            and (self.required[:, None] == support).any(axis=1).all()
             and (low <= high + SLACK).all()
             and low.sum() - SLACK <= 1 <= high.sum() + SLACK
         )
@@ -68,6 +71,7 @@ class Limits(NamedTuple):
             "the weights do not sum to 1": np.abs(weights.sum(axis=1) - 1) > tolerance,
             f"fewer than {self.fewest} assets are held": count < self.fewest,
             f"more than {self.most} assets are held": count > self.most,
+            "a required asset is not held": ~held[:, self.required].all(axis=1),
             "a holding is below min_weight": (held & (weights < self.lower - tolerance)).any(
                 axis=1
             ),

@@ -1,7 +1,8 @@
 """A portfolio problem: data, objectives and limits."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,12 +12,25 @@ import numpy as np
 from paretofolio.common.arrays import Flags, Floats, aligned
 from paretofolio.common.files import whole_file
 from paretofolio.errors import InputError
-from paretofolio.measures.catalogue import measure_named
+from paretofolio.measures.catalogue import MEASURES, measure_named
+from paretofolio.measures.cost import Cost
 from paretofolio.measures.definition import Measure
+from paretofolio.measures.linear import Linear, LinearCost
+from paretofolio.measures.own import OwnMeasure
+from paretofolio.measures.score import Score, score_names
+from paretofolio.problem.caps import TOLERANCE, Cap
 from paretofolio.problem.limits import Limits
 
 if TYPE_CHECKING:
     from paretofolio.measures.values import Evaluator
+
+_REMEDIES = {
+    "history": "a history of returns, but these data are only means and covariances. "
+    "Use variance or volatility, or give returns",
+    "attributes": "the assets' scores and groups. Give attributes",
+    "current": "the portfolio that you hold now. Give current",
+    "benchmark": "the returns of a benchmark. Give benchmark",
+}
 
 
 @dataclass(frozen=True)
@@ -31,9 +45,33 @@ class Problem:
     alpha: float
     limits: Limits
     annualize: float = 0.0  # Periods a year, or 0 to leave objectives per period.
+    attributes: dict[str, Any] = field(default_factory=dict)  # Arrays of floats or of text.
+    current: Floats | None = None
+    benchmark: Floats | None = None  # A return per scenario.
+    caps: tuple[Cap, ...] = ()
+    anchor: Floats | None = None  # With caps: a portfolio that meets them and the limits.
+    functions: dict[str, Callable[..., Any]] = field(default_factory=dict)  # These are not saved.
 
     def measure(self, name: str) -> Measure:
-        return measure_named(name)
+        """Any measure that these data can give; another name raises."""
+        measure: Measure
+        if name in self.functions:
+            measure = OwnMeasure(name, self.functions[name])
+        elif name not in MEASURES and name in self._scores:
+            measure = Score(name, directed=False)
+        else:
+            measure = measure_named(name)
+        given = {"history": self.series.size or None, "attributes": self.attributes or None}
+        for need in measure.needs:
+            if given.get(need, vars(self).get(need)) is None:
+                raise InputError(f"{name} needs {_REMEDIES[need]}.")
+        if isinstance(measure, Linear):
+            measure.coefficients(self)
+        return measure
+
+    @cached_property
+    def _scores(self) -> set[str]:
+        return {*self.attributes, *score_names(self.attributes)}
 
     @cached_property
     def measures(self) -> tuple[Measure, ...]:
@@ -78,22 +116,82 @@ class Problem:
         """As :meth:`evaluate`, with each maximised objective negated: all are minimised."""
         return self.evaluate(weights) * self.signs
 
+    def cap_costs(self) -> dict[Cost, float]:
+        """Each cap in its exact form, with the highest value that meets it."""
+        costs = {}
+        for cap in self.caps:
+            measure = self.measure(cap.name)
+            cost = (
+                measure.cost(self, cap.sign) if isinstance(measure, Linear) else measure.cost(self)
+            )
+            costs[cost] = cost.scaled(cap.level)
+        return costs
+
+    @cached_property
+    def cap_scales(self) -> Floats:
+        """For each cap, a change of its measure that is large: about the measure's range."""
+        costs = self.cap_costs().items()
+        steps = [abs(cost.natural(cap + 1) - cost.natural(cap)) for cost, cap in costs]
+        return np.maximum(steps, 1e-6 * np.abs([cap.level for cap in self.caps]) + 1e-300)
+
+    @cached_property
+    def linear_caps(self) -> tuple[Floats, Floats]:
+        """The caps on linear measures as ``rows @ weights <= ends``, scaled like :meth:`excess`."""
+        linear = [
+            (c.prices, end) for c, end in self.cap_costs().items() if isinstance(c, LinearCost)
+        ]
+        rows = np.reshape([row for row, _ in linear], (-1, len(self.assets)))
+        return rows, np.array([end for _, end in linear])
+
+    @property
+    def curved_caps(self) -> tuple[Cap, ...]:
+        return tuple(cap for cap in self.caps if not self.measure(cap.name).linear)
+
+    def excess(self, weights: Floats) -> Floats:
+        """Portfolios × caps: how far each is beyond its level, in ``cap_scales``."""
+        if not self.caps:
+            return np.empty((len(weights), 0))
+        names, signs, levels, _ = zip(*self.caps, strict=True)
+        return (self.values(weights, names) - levels) * (np.array(signs) / self.cap_scales)
+
+    def violation(self, weights: Floats) -> Floats:
+        """For each portfolio, the sum of its excesses: 0 if it meets the caps, but for rounding."""
+        return np.maximum(self.excess(weights) - 1e-12, 0).sum(axis=1)
+
+    def violations(self, weights: Floats) -> dict[str, Flags]:
+        """For each limit or cap that some row of ``weights`` breaks, the rows that break it."""
+        broken = self.limits.violations(weights)
+        beyond = self.excess(np.nan_to_num(weights, posinf=0, neginf=0)) > TOLERANCE
+        for cap, rows in zip(self.caps, beyond.T, strict=True):
+            if rows.any():
+                broken[f"{cap.name} is {'above' if cap.sign > 0 else 'below'} {cap.level:g}"] = rows
+        return broken
+
     def feasible(self, weights: Floats) -> Flags:
         """Which rows of ``weights`` meet every constraint."""
-        return ~np.any([np.zeros(len(weights)), *self.limits.violations(weights).values()], axis=0)
+        return ~np.any([np.zeros(len(weights)), *self.violations(weights).values()], axis=0)
 
     def save(self, path: Path) -> None:
         parts = {part.name: getattr(self, part.name) for part in fields(self)}
-        del parts["limits"]
+        del parts["limits"], parts["functions"]
+        parts["attributes"] = json.dumps({k: v.tolist() for k, v in self.attributes.items()})
+        parts["caps"] = json.dumps(self.caps)
+        given = {name: part for name, part in parts.items() if part is not None}
         with whole_file(path) as scratch, scratch.open("wb") as file:
-            np.savez(file, **parts, **self.limits._asdict())
+            np.savez(file, **given, **self.limits._asdict())
 
     @classmethod
     def load(cls, path: Path) -> "Problem":
         with np.load(path) as stored:
             parts: dict[str, Any] = {name: stored[name] for name in stored}
         parts = {name: part.item() if part.ndim == 0 else part for name, part in parts.items()}
+        # Files of earlier versions lack what a mandate adds.
+        parts = {"required": np.zeros(0, dtype=np.int64), "attributes": "{}", "caps": "[]"} | parts
         limits = Limits(**{name: parts.pop(name) for name in Limits._fields})
-        names = {name: tuple(parts[name].tolist()) for name in ("assets", "objectives")}
-        parts.update(names, series=aligned(parts["series"]))
+        parts.update(
+            {name: tuple(parts[name].tolist()) for name in ("assets", "objectives")},
+            series=aligned(parts["series"]),
+            attributes={k: np.array(v) for k, v in json.loads(parts["attributes"]).items()},
+            caps=tuple(Cap(*cap) for cap in json.loads(parts["caps"])),
+        )
         return cls(**parts, limits=limits)

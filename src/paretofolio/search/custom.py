@@ -1,11 +1,8 @@
 """A user's own function as an algorithm. We trust its weights only after checking them."""
 
-import sys
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass, fields
-from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -53,23 +50,6 @@ class MeteredProblem(Problem):
                 f"{(~np.isfinite(genes)).sum()} values that are not finite."
             )
         return decoder(self.limits)(np.maximum(genes, 0.0))
-
-
-def import_function(name: str) -> Callable[..., Any]:
-    """Find ``module:function``, in the installed packages or in the working folder."""
-    module, attribute = name.split(":")
-    if str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
-    try:
-        function = getattr(import_module(module), attribute)
-    except (ImportError, AttributeError) as fault:
-        raise InputError(
-            f"Cannot import the algorithm {name}: {fault}. Put its module in the working folder "
-            "or on PYTHONPATH."
-        ) from None
-    if not callable(function):
-        raise InputError(f"{name} is not a function. Name one that takes problem, budget and seed.")
-    return function
 
 
 def run_custom(
@@ -121,7 +101,7 @@ def _checked(answer: Any, problem: Problem, name: str) -> Floats:
             f"{len(problem.assets)} columns. It returned a {type(answer).__name__} of shape "
             f"{getattr(answer, 'shape', 'unknown')}."
         )
-    for rule, rows in problem.limits.violations(weights).items():
+    for rule, rows in problem.violations(weights).items():
         raise InputError(
             f"The algorithm {name} returned infeasible weights: {rule} in {rows.sum()} of "
             f"{len(weights)} portfolios, first in row {rows.argmax()}. Return only the rows "

@@ -26,22 +26,37 @@ def pygmo_installed() -> bool:
 
 
 class _GeneCosts:
-    """The costs of the portfolios that genes stand for, and how many were asked for."""
+    """The costs of the portfolios that genes stand for, and how many were asked for.
+
+    Not every peer takes constraints. So a portfolio that breaks a cap costs more than any that
+    meets them, and the more the further it is off, which ranks it as Deb's rule does.
+    """
 
     def __init__(self, problem: Problem, normalise: bool = False) -> None:
         self.problem, self.decode = problem, decoder(problem.limits)
         self.evaluations = 0
         self.units: Floats | None = None if normalise else np.ones(len(problem.objectives))
+        self.penalty = np.inf
 
     def weights(self, genes: Floats) -> Floats:
         return self.decode(np.ascontiguousarray(genes, dtype=float))
 
     def __call__(self, genes: Floats) -> Floats:
         self.evaluations += len(genes)
-        costs = self.problem.costs(self.weights(genes))
+        costs = self.problem.costs(weights := self.weights(genes))
         if self.units is None:
             self.units = spans(costs)
-        return costs / self.units
+        costs = costs / self.units
+        if not self.problem.caps:
+            return costs
+        if self.penalty == np.inf:
+            self.penalty = 1e3 * (1 + np.abs(costs).max())
+        violation = self.problem.violation(weights)[:, None]
+        return np.where(violation > 0, self.penalty * (1 + violation), costs)
+
+    def feasible(self, given: Floats) -> Floats:
+        """The true costs of the feasible rows, from what a call gave."""
+        return given[given[:, 0] < self.penalty] * self.units
 
 
 def run_pymoo(
@@ -68,7 +83,7 @@ def run_pymoo(
             generation = algorithm.n_gen or 1
             algorithm.next()  # For MOEA/D, one child.
             if observe is not None and algorithm.n_gen > generation:
-                costs = algorithm.pop.get("F") * costs_of.units
+                costs = costs_of.feasible(algorithm.pop.get("F"))
                 observe(generation - 1, costs, costs_of.evaluations)
     return costs_of.weights(algorithm.pop.get("X"))
 
@@ -122,8 +137,10 @@ def run_pygmo(
     if observe is None:
         population = algorithm.evolve(population)
     else:
-        observe(0, population.get_f(), task.costs_of.evaluations)
+        observe(0, task.costs_of.feasible(population.get_f()), task.costs_of.evaluations)
         for generation in range(1, generations + 1):
             population = algorithm.evolve(population)
-            observe(generation, population.get_f(), task.costs_of.evaluations)
+            observe(
+                generation, task.costs_of.feasible(population.get_f()), task.costs_of.evaluations
+            )
     return task.costs_of.weights(population.get_x())

@@ -1,11 +1,11 @@
 """An algorithm's settings. A plain dataclass, so that a job can read it without pydantic."""
 
-import re
 from dataclasses import dataclass, fields
 from typing import Annotated, Any, ClassVar, Literal
 
 from annotated_types import Ge, Gt, Interval
 
+from paretofolio.common.functions import FUNCTION
 from paretofolio.errors import InputError, suggest
 
 Probability = Annotated[float, Interval(ge=0, le=1)]
@@ -14,7 +14,6 @@ NonNegative = Annotated[float, Interval(ge=0, le=1000)]
 CLASSIC = ("nsga2", "spea2", "pesa")
 PEERS = ("pymoo-nsga2", "pymoo-spea2", "pymoo-moead", "pymoo-smsemoa", "pymoo-nsga3", "pygmo-nsga2")
 METHODS = ("auto", "exact", "memetic", *CLASSIC, *PEERS)
-FUNCTION = re.compile(r"[\w.]+:[\w.]+")
 
 _PAPER_OPERATORS = {"crossover", "weight_mutation", "asset_mutation", "step", "per_gene"}
 _OPERATOR_SETTINGS = {
@@ -43,6 +42,8 @@ class SearchSettings:
     """Children a generation, and the archive's size. 500 unless the method has its own default."""
     generations: Annotated[int, Ge(0)] | None = None
     """500 unless the method has its own default."""
+    time_limit: Annotated[float, Gt(0)] | None = None
+    """auto, exact: seconds for each exact point; 60 unless given."""
     strict_budget: bool = False
     """End a run at population × (generations + 1) evaluations, local steps included."""
     first_generation: Annotated[int, Ge(1)] = 1
@@ -118,6 +119,8 @@ class SearchSettings:
 
     def _usable_settings(self) -> set[str]:
         usable = {"method", "population", "generations", "strict_budget"}
+        if self.method in ("auto", "exact"):
+            usable.add("time_limit")
         if self.method in PEERS:
             usable |= _OPERATOR_SETTINGS["real"] - {"sum_tolerance"}
         if self.method in CLASSIC:

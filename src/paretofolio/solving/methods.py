@@ -1,5 +1,10 @@
 """Run any method on a problem. Each is imported only when asked for, to keep start-up short."""
 
+from dataclasses import replace
+
+from paretofolio.common.arrays import Floats
+from paretofolio.common.functions import import_function
+from paretofolio.errors import warn
 from paretofolio.problem.front import Front
 from paretofolio.problem.model import Problem
 from paretofolio.search.loop import Observer
@@ -12,6 +17,8 @@ EXACT_SECONDS = 60.0
 
 def chosen_method(problem: Problem, method: str) -> str:
     if method == "auto":
+        if not all(measure.compiled for measure in problem.measures):
+            return "nsga2"  # A user's function has no gradient.
         return "exact" if problem.convex else "memetic"
     return method
 
@@ -24,7 +31,9 @@ def solve(
         from paretofolio.exact.front import exact_front
 
         usual = EXACT_POINTS if problem.convex else EXACT_POINTS_MIXED_INTEGER
-        return exact_front(problem, settings.population or usual, EXACT_SECONDS)
+        return exact_front(
+            problem, settings.population or usual, settings.time_limit or EXACT_SECONDS
+        )
     if method == "memetic":
         from paretofolio.search.memetic import run_memetic
 
@@ -33,14 +42,28 @@ def solve(
     elif method in CLASSIC:
         from paretofolio.search.classic import run_classic
 
-        weights = run_classic(problem, settings, seed, observe)
+        weights = run_classic(
+            problem, replace(settings, method=method, time_limit=None), seed, observe
+        )
     elif method in PEERS:
         from paretofolio.search.peers import run_pygmo, run_pymoo
 
         run = run_pygmo if method == "pygmo-nsga2" else run_pymoo
         weights = run(problem, settings, seed, observe)
     else:
-        from paretofolio.search.custom import import_function, run_custom
+        from paretofolio.search.custom import run_custom
 
         weights = run_custom(problem, import_function(method), settings, seed, observe)
-    return Front.of(problem, weights)
+    return Front.of(problem, _within_caps(problem, weights, method))
+
+
+def _within_caps(problem: Problem, weights: Floats, method: str) -> Floats:
+    if problem.anchor is None:
+        return weights
+    if len(weights := weights[problem.feasible(weights)]):
+        return weights
+    warn(
+        f"{method} found no portfolio within the limits, so its front is the one portfolio that "
+        "proved them possible. Raise generations, or use another algorithm."
+    )
+    return problem.anchor[None]

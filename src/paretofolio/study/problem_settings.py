@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from paretofolio.common.validation import Day, Settings
 from paretofolio.errors import InputError, suggest
-from paretofolio.exact.support import why_not_exact
+from paretofolio.exact.support import mean_against_risk, why_not_exact
 from paretofolio.problem.constraints import Constraints, resolve
 from paretofolio.search.settings import METHODS, SearchSettings
 from paretofolio.solving.build import check_objectives
@@ -45,6 +45,12 @@ class ConstraintSettings(Settings):
     """In place of classes: so many consecutive blocks of the assets, sorted by name."""
     class_min: Fraction | dict[str, Fraction] | None = None
     class_max: Fraction | dict[str, Fraction] | None = None
+    required: tuple[str, ...] | None = None
+    """Assets that must be held."""
+    at_most: dict[str, float] | None = None
+    """Ceilings per period: on a convex measure, a score, `column:group` or a whole grouping."""
+    at_least: dict[str, float] | None = None
+    """Floors: on the mean, a score or groups."""
 
     def applied_to(self, assets: list[str]) -> Constraints:
         given = self.model_dump(exclude={"class_blocks"})
@@ -157,6 +163,5 @@ class ProblemSettings(Settings):
     @property
     def exact_in_parts(self) -> bool:
         """Whether the exact points are hard enough to be shared among jobs."""
-        one_risk = len(self.objectives) == 2 and "mean" in self.objectives
         shared = self.exact is not None and self.exact.jobs == "several"
-        return shared and one_risk and self.chooses_holdings and "holdings" not in self.objectives
+        return shared and self.chooses_holdings and mean_against_risk(self.objectives)

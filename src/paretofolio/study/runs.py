@@ -9,6 +9,7 @@ import numpy as np
 
 from paretofolio.common.arrays import Floats
 from paretofolio.common.files import whole_file
+from paretofolio.errors import collected_warnings
 from paretofolio.problem.front import Front, read_front
 from paretofolio.problem.model import Problem
 from paretofolio.search.settings import METHODS, SearchSettings
@@ -70,7 +71,8 @@ def run(
     if method not in METHODS:
         Front.of(problem, np.eye(1, len(problem.assets)))
     elif method != "exact":
-        solve(problem, replace(settings, population=8, generations=1), seed)
+        with collected_warnings():  # So short a run may well miss the caps.
+            solve(problem, replace(settings, population=8, generations=1), seed)
     # Our own searches may take local steps beyond the budget, unless it is strict.
     allowed = (settings.limit or np.inf) if method in METHODS else settings.evaluations
     recorder = Recorder(problem.signs, history, reference_point)

@@ -25,6 +25,8 @@ def admits(limits: Limits, held: Integers, count: int, ranges: Floats) -> bool:
     fits = limits.fewest <= count <= limits.most
     for slot in range(count):
         fits &= limits.lower[held[slot]] <= limits.upper[held[slot]]
+    for asset in limits.required:
+        fits &= slot_of(held, count, asset) >= 0
     class_ranges(limits, held, count, ranges)
     least, most = 0.0, 0.0
     for group in range(ranges.shape[1]):
@@ -49,16 +51,23 @@ def choose_support(
 ) -> int:
     """Fill ``held`` with about ``count`` assets from ``wishes`` (distinct, best first).
 
-    As in the 2009 paper, each class with a floor gets a representative, and the rest follow in
-    order. Where ceilings rule that choice out, the wishes are traded one by one into ``fallback``,
-    a support known to be feasible. Returns how many are held.
+    Required assets come first. As in the 2009 paper, each class with a floor gets a representative,
+    and the rest follow in order. Where ceilings rule that choice out, the wishes are traded one by
+    one into ``fallback``, a support known to be feasible. Returns how many are held.
     """
     unserved = 0
     for group in range(ranges.shape[1]):
         ranges[0, group] = limits.class_lower[group]
         unserved += ranges[0, group] > 0
-    spare, size = count - unserved, 0
+    size = required = len(limits.required)
+    for slot in range(required):
+        held[slot] = limits.required[slot]
+        unserved -= ranges[0, limits.class_of[held[slot]]] > 0
+        ranges[0, limits.class_of[held[slot]]] = 0.0
+    spare = count - unserved - required
     for asset in wishes:
+        if slot_of(held, required, asset) >= 0:
+            continue
         if ranges[0, limits.class_of[asset]] > 0:
             ranges[0, limits.class_of[asset]] = 0.0
             unserved -= 1

@@ -1,0 +1,86 @@
+"""Turnover: what must be bought and sold to get from the current portfolio to this one."""
+
+import numpy as np
+
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.kernels.deferred import inner_kernel
+from paretofolio.measures.cost import Cost, Model, Variable
+from paretofolio.measures.data import Data, Market, Portfolio, Terms
+from paretofolio.measures.definition import Measure
+
+
+class TurnoverCost(Cost):
+    """The purchases alone: the sales are those less the cash, and unheld assets add nothing."""
+
+    scale = 2.0
+
+    def __init__(self, current: Floats) -> None:
+        self.current, self.cash = current, 1 - float(current.sum())
+
+    def value(self, weights: Floats) -> float:
+        return float(np.maximum(weights - self.current, 0).sum())
+
+    def model(self, x: Variable, columns: Integers) -> Model:
+        import cvxpy as cp
+
+        bought = cp.Variable(len(columns), nonneg=True)
+        self.columns, self.rows = columns, x - self.current[columns] <= bought
+        return Model(cp.sum(bought), [self.rows])
+
+    def slope(self, weights: Floats, price: float) -> Floats:
+        slopes = price * (self.current == 0)
+        slopes[self.columns] = self.rows.dual_value
+        return slopes
+
+    def natural(self, value: float) -> float:
+        return max(self.scale * value - self.cash, 0.0)
+
+    def scaled(self, natural: float) -> float:
+        return (natural + self.cash) / self.scale
+
+
+@inner_kernel
+def _traded(portfolio: Portfolio, table: Floats, first: int) -> float:
+    moved, kept = 0.0, 0.0
+    for slot in range(portfolio.count):
+        current = table[first, portfolio.held[slot]]
+        moved += abs(portfolio.amounts[slot] - current)
+        kept += current
+    return moved + max(table[first + 1, 0] - kept, 0.0)
+
+
+class Turnover(Measure):
+    name, title, per_period = "turnover", "Turnover", False
+    needs = ("current",)
+
+    def rows(self, problem: Data) -> Floats:
+        """The current weights; their sum; the gradient at no holdings; the identity matrix."""
+        current = problem.current
+        assert current is not None
+        # Summed in the kernel's order, so that doing nothing comes to exactly zero.
+        total = np.full(len(current), np.cumsum(current)[-1])
+        return np.vstack([current, total, np.where(current > 0, -1.0, 1.0), np.eye(len(current))])
+
+    @staticmethod
+    @inner_kernel
+    def value(portfolio: Portfolio, market: Market, first: int) -> float:
+        return _traded(portfolio, market.table, first)
+
+    @staticmethod
+    @inner_kernel
+    def gradient(
+        portfolio: Portfolio, market: Market, first: int, terms: Terms
+    ) -> tuple[float, float, int]:
+        terms.rows[0], terms.loads[0], size = first + 2, 1.0, 1
+        for slot in range(portfolio.count):
+            asset, amount = portfolio.held[slot], portfolio.amounts[slot]
+            current = market.table[first, asset]
+            if 0 < current <= amount:
+                terms.rows[size] = first + 3 + asset
+                terms.loads[size] = 2.0 if amount > current else 1.0
+                size += 1
+        return _traded(portfolio, market.table, first), 0.0, size
+
+    def cost(self, problem: Data) -> Cost:
+        assert problem.current is not None
+        return TurnoverCost(problem.current)
