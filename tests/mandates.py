@@ -1,7 +1,9 @@
 """Small random mandates, and an oracle for them that shares no code with the package."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import combinations
+from warnings import catch_warnings
 
 import cvxpy as cp
 import numpy as np
@@ -11,7 +13,14 @@ import paretofolio as pf
 from paretofolio.solving.build import build_problem
 
 ALPHA = 0.125
-RISKS = ["variance", "volatility", "expected_shortfall", "semivariance", "tracking_error", "turnover"]
+RISKS = [
+    "variance",
+    "volatility",
+    "expected_shortfall",
+    "semivariance",
+    "tracking_error",
+    "turnover",
+]
 
 
 @dataclass
@@ -38,11 +47,15 @@ class Mandate:
         return pf.optimize(self.returns, given.pop("objectives", self.objectives), **given)
 
     def expressions(self, name, w):
-        """A measure of ``w`` in cvxpy, with returns in percent; one for each group of a grouping."""
+        """A measure of ``w`` in cvxpy, with returns in percent; a grouping has one per group."""
         table = 100 * self.returns.to_numpy()
         r, dates = table @ w, len(table)
         if name in ("mean", "expected_shortfall"):
-            return [cp.mean(r) if name == "mean" else cp.sum_largest(-r, int(ALPHA * dates)) / (ALPHA * dates)]
+            return [
+                cp.mean(r)
+                if name == "mean"
+                else cp.sum_largest(-r, int(ALPHA * dates)) / (ALPHA * dates)
+            ]
         if name == "tracking_error":
             r = r - 100 * self.benchmark.to_numpy()
         centred = (r - cp.mean(r)) / np.sqrt(dates - 1)
@@ -59,7 +72,9 @@ class Mandate:
         return [(cells == each) @ w for each in ([group] if group else sorted(set(cells)))]
 
     def values(self, name, weights):
-        return np.array([e.value for e in self.expressions(name, cp.Constant(weights))]) / unit(name)
+        return np.array([e.value for e in self.expressions(name, cp.Constant(weights))]) / unit(
+            name
+        )
 
     def breach(self, weights):
         """By how much the weights miss the constraints, in the oracle's units."""
@@ -93,8 +108,10 @@ class Mandate:
                     floors = np.where(required | bool(rules.holdings), 1e-4, 0)
                     low.value = held * (rules.min_weight or floors)
                     high.value = held * (rules.max_weight or 1.0)
-                    programme.solve(solver=cp.CLARABEL)
-                    found += [programme.value] * (programme.status == cp.OPTIMAL)
+                    # Clarabel gives up on some choices that are only just infeasible.
+                    with suppress(cp.SolverError), catch_warnings(action="ignore"):
+                        programme.solve(solver=cp.CLARABEL)
+                        found += [programme.value] * (programme.status == cp.OPTIMAL)
         return sign_of(objective) * min(found) / unit(objective) if found else None
 
 
@@ -137,7 +154,9 @@ def random_mandate(seed, size=6, convex=False):
     weights = np.zeros(size)
     weights[support] = 0.15 + 0.55 * rng.dirichlet(np.ones(3))
     choices = [{"max_holdings": 3}, {"holdings": 3}, {"max_holdings": 3, "min_weight": 0.1}]
-    rules = {"max_weight": 0.7, "at_most": {}, "at_least": {}} | ({} if convex else choices[seed % 3])
+    rules = {"max_weight": 0.7, "at_most": {}, "at_least": {}} | (
+        {} if convex else choices[seed % 3]
+    )
     if rng.random() < 0.4:
         rules["required"] = [f"A{support[0]}"]
     for name in rng.choice([*RISKS, "sector", "country:US"], 3, replace=False).tolist():

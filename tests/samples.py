@@ -19,6 +19,13 @@ def synthetic_returns(assets=8, dates=120, seed=0):
     return pd.DataFrame(values, index=index, columns=[f"A{i}" for i in range(assets)])
 
 
+def held_and_followed(returns):
+    """A current portfolio with some cash, and a benchmark, as keywords of ``optimize``."""
+    table = np.asarray(returns)
+    current = np.resize([0.3, 0.0, 0.2, 0.1], table.shape[1])
+    return {"current": 0.9 * current / current.sum(), "benchmark": 0.8 * table.mean(axis=1)}
+
+
 def feasible_constraints(assets, rng):
     """Random constraints, often tight, drawn around a hidden portfolio that meets them."""
     size = len(assets)

@@ -73,7 +73,7 @@ def grid_cells(costs, divisions):
     return np.minimum((scaled * divisions).astype(int), divisions - 1)
 
 
-def objectives(returns, weights, alpha):
+def objectives(returns, weights, alpha, current=0.0, benchmark=0.0):
     """Every objective of one portfolio, with αT in exact arithmetic."""
     series = returns @ weights
     tail = Fraction(str(alpha)) * len(series)
@@ -88,6 +88,8 @@ def objectives(returns, weights, alpha):
         "value_at_risk": -worst[math.ceil(tail) - 1],
         "semivariance": (np.minimum(series - series.mean(), 0) ** 2).sum() / (len(series) - 1),
         "max_drawdown": (1 - wealth / np.maximum.accumulate(wealth)).max(),
+        "tracking_error": (series - benchmark).std(ddof=1),
+        "turnover": np.abs(weights - current).sum(),
         "holdings": np.count_nonzero(weights),
     }
 

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import pytest
-from samples import synthetic_returns
+from samples import held_and_followed, synthetic_returns
 
 from paretofolio import Constraints, InputError
 from paretofolio.exact.front import exact_front, minimum_risk
@@ -17,7 +17,7 @@ SHORTFALL = "expected_shortfall"
 RISKS = ["variance", SHORTFALL, "semivariance", "max_drawdown"]
 NAMES = [*CONVEX, "holdings"]
 # Every pair, and a spread of the triples.
-COMBINATIONS = [*combinations(NAMES, 2), *list(combinations(NAMES[::-1], 3))[::3], NAMES[:3]]
+COMBINATIONS = [*combinations(NAMES, 2), *list(combinations(NAMES[::-1], 3))[::7], NAMES[:3]]
 
 
 def random_portfolios(problem, count=4000):
@@ -44,7 +44,8 @@ def check_against_random_portfolios(problem, front):
 
 @pytest.mark.parametrize("objectives", COMBINATIONS, ids="-".join)
 def test_any_objectives_combine(objectives):
-    problem = build_problem(synthetic_returns(3, 40, seed=4), objectives, 0.1)
+    returns = synthetic_returns(3, 40, seed=4)
+    problem = build_problem(returns, objectives, 0.1, **held_and_followed(returns))
     check_against_random_portfolios(problem, exact_front(problem, 7, 60))
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import twins
-from samples import synthetic_returns
+from samples import held_and_followed, synthetic_returns
 
 from paretofolio.kernels.tail import kth_smallest
 from paretofolio.measures.catalogue import OBJECTIVES
@@ -18,9 +18,10 @@ def test_objectives_match_their_definitions(alpha, kind):
     rng = np.random.default_rng(1)
     weights = np.vstack([np.eye(13), rng.random((40, 13)) * (rng.random((40, 13)) < 0.6)])
     weights /= weights.sum(axis=1, keepdims=True)
-    expected = [twins.objectives(returns, row, alpha) for row in weights]
+    mandate = held_and_followed(returns)
+    expected = [twins.objectives(returns, row, alpha, **mandate) for row in weights]
     for name in OBJECTIVES[1:]:
-        values = build_problem(returns, [name, "mean"], alpha).evaluate(weights)
+        values = build_problem(returns, [name, "mean"], alpha, **mandate).evaluate(weights)
         plain = [[row[name], row["mean"]] for row in expected]
         np.testing.assert_allclose(values, plain, rtol=1e-10, atol=1e-15, err_msg=name)
 

@@ -107,7 +107,7 @@ def _dive(task: Task, limits: Limits, relaxed: Solution) -> Floats | None:
         if not limits.violations(weights[None], 1e-10):
             return weights
         order = np.argsort(-(weights + (region.lower > 0) - (region.upper == 0)), kind="stable")
-        count = max(np.count_nonzero(weights), limits.fewest)
+        count = max(int(np.count_nonzero(weights)), limits.fewest)
         if limits.admits(support := np.sort(order[:count])):
             whole = solve_convex(task, Region.holding(limits, support), weights)
             if whole and whole.value <= _MET:

@@ -23,6 +23,7 @@ from paretofolio.problem.model import Problem
 _TIE = 1e-10
 _REAL_GAIN = 1e-4
 _SAME = 1e-9
+_INTERIOR = 1e-6
 
 
 def start_of(problem: Problem) -> Floats:
@@ -53,7 +54,9 @@ def minimise_in_turn(
     """
     first = minimise(task, limits, start, hint)
     if isinstance(task.goal, LinearCost) and ties:
-        task = replace(task, goal=ties[0], caps=task.caps | {task.goal: first.value})
+        # On a curved cap the minimum is a single point, and Clarabel needs an interior.
+        room = _INTERIOR * any(cost.quadratic for cost in task.caps)
+        task = replace(task, goal=ties[0], caps=task.caps | {task.goal: first.value + room})
         solution, goal = minimise_in_turn(task, ties[1:], limits, first.weights, first.weights)
         return replace(solution, optimal=first.optimal and solution.optimal), goal
     if not first.optimal:

@@ -60,5 +60,9 @@ class Measure:
         """M, if on fully invested portfolios the measure is ``w @ M @ w`` or its root."""
         return None
 
+    def kinks(self, problem: Data) -> Floats | None:
+        """c, if the measure is ``abs(w - c).sum()``, which no gradient describes near c."""
+        return None
+
     def annualized(self, values: Any, periods: float) -> Any:
         return values * periods**self.yearly_power

@@ -81,6 +81,9 @@ class Turnover(Measure):
                 size += 1
         return _traded(portfolio, market.table, first), 0.0, size
 
+    def kinks(self, problem: Data) -> Floats | None:
+        return problem.current
+
     def cost(self, problem: Data) -> Cost:
         assert problem.current is not None
         return TurnoverCost(problem.current)

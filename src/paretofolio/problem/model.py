@@ -184,9 +184,9 @@ class Problem:
     def load(cls, path: Path) -> "Problem":
         with np.load(path) as stored:
             parts: dict[str, Any] = {name: stored[name] for name in stored}
-        parts = {name: part.item() if part.ndim == 0 else part for name, part in parts.items()}
+        parts.update({name: part.item() for name, part in parts.items() if part.ndim == 0})
         # Files of earlier versions lack what a mandate adds.
-        parts = {"required": np.zeros(0, dtype=np.int64), "attributes": "{}", "caps": "[]"} | parts
+        parts = {"required": np.zeros(0, dtype=np.int64), "attributes": "{}", "caps": "[]", **parts}
         limits = Limits(**{name: parts.pop(name) for name in Limits._fields})
         parts.update(
             {name: tuple(parts[name].tolist()) for name in ("assets", "objectives")},

@@ -19,8 +19,8 @@ from paretofolio.problem.limits import Limits
 from paretofolio.search.memetic.quadratic import Programme, minimise
 
 # Distances are in units of the front's extent.
-_CLOSE_ENOUGH = 2e-6
-_NEAR_MISS = 1e-3
+CLOSE_ENOUGH = 2e-6
+NEAR_MISS = 1e-3
 
 
 class Model(NamedTuple):
@@ -41,7 +41,7 @@ class Model(NamedTuple):
 
 
 @vector_kernel
-def _learn(model: Model, amounts: Floats, slopes: Floats, count: int) -> None:
+def learn(model: Model, amounts: Floats, slopes: Floats, count: int) -> None:
     """The BFGS update with Powell's damping. It also learns the ridges of a piecewise cost."""
     step, rise, expected = model.scratch[0], model.scratch[1], model.scratch[2]
     for i in range(count):
@@ -116,9 +116,9 @@ def descend(
             for k in range(len(units)):
                 square += max((reading.costs[k] - goals[row, k]) / units[k], 0.0) ** 2
             if step == 0:
-                _first_guess(market.table, held, count, reading.curvatures, model.hessians)
+                first_guess(market.table, held, count, reading.curvatures, model.hessians)
             else:
-                _learn(model, amounts, reading.slopes, count)
+                learn(model, amounts, reading.slopes, count)
             if math.sqrt(square) < best:
                 best, caution = math.sqrt(square), max(1.0, caution / 2)
                 for k in range(len(units)):
@@ -134,8 +134,8 @@ def descend(
             if step == steps or best == 0:
                 break
             _pose(model, units, count, caution, qp)
-            hope = minimise(bounds, held, amounts, count, qp, 0.1 * _CLOSE_ENOUGH * best) / best
-            if hope < _CLOSE_ENOUGH or best - 3 * hope > rivals[row] + _NEAR_MISS:
+            hope = minimise(bounds, held, amounts, count, qp, 0.1 * CLOSE_ENOUGH * best) / best
+            if hope < CLOSE_ENOUGH or best - 3 * hope > rivals[row] + NEAR_MISS:
                 break
         distances[row] = best
         for slot in range(count):
@@ -152,7 +152,7 @@ def descend(
 
 
 @inner_kernel
-def _first_guess(
+def first_guess(
     covariance: Floats, held: Integers, count: int, curvatures: Floats, hessians: Floats
 ) -> None:
     for i in range(count):

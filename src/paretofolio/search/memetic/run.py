@@ -8,6 +8,7 @@ import numpy as np
 
 from paretofolio.common.arrays import Floats, Integers
 from paretofolio.kernels.random import new_state, uniform_table
+from paretofolio.problem.caps import TOLERANCE
 from paretofolio.problem.model import Problem
 from paretofolio.search.loop import Observer
 from paretofolio.search.memetic.archive import Archive
@@ -36,8 +37,13 @@ def run_memetic(
     claims = _first_claims(problem, population, state)
     evaluated, room = 0, limit or sys.maxsize
     for generation in range(generations + 1):
-        children = claims[settle(bounds, claims)][: room - evaluated - scouts.evaluations]
+        children = claims[settle(bounds, claims)]
+        if generation == 0:
+            children = np.concatenate((_known(problem), children))
+        children = children[: room - evaluated - scouts.evaluations]
         evaluated += len(children)
+        if problem.caps:
+            children = children[(problem.excess(children) <= TOLERANCE).all(axis=1)]
         spent = evaluated + scouts.evaluations
         archive = archive.joined(children, per_period.costs(children), population)
         if observe is not None:
@@ -52,6 +58,13 @@ def run_memetic(
     return archive.weights
 
 
+def _known(problem: Problem) -> Floats:
+    """The portfolio that proved the caps possible, and doing nothing if that is allowed."""
+    known = [each for each in (problem.anchor, problem.current) if each is not None]
+    weights = np.reshape(known, (-1, len(problem.assets)))
+    return weights[problem.feasible(weights)]
+
+
 def _first_claims(problem: Problem, count: int, state: Integers) -> Floats:
     """Few holdings each, drawn with a random leaning towards high means or low variances."""
     limits = problem.limits
@@ -61,6 +74,8 @@ def _first_claims(problem: Problem, count: int, state: Integers) -> Floats:
     leaning, noise, extra = uniform_table(state, 3, count)
     keys = np.outer(leaning, ranks[0]) + np.outer(1 - leaning, ranks[1])
     keys += noise[:, None] ** 2 * uniform_table(state, count, len(usable))
+    if "turnover" in problem.objectives and problem.current is not None:
+        keys[::4] -= 1e3 * problem.current[usable]  # A quarter start from the present holdings.
     needed = max(limits.fewest, math.floor(1 / limits.upper[usable].mean()))
     sizes = np.minimum(needed + (12 * extra).astype(np.int64), min(limits.most, len(usable)))
     return sample(limits, usable[keys.argsort(kind="stable")], sizes, state)

@@ -1,6 +1,8 @@
 """Scouts: portfolios that walk from one set of holdings to the next, each towards its own goal."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from paretofolio.measures.switch import market_of
 from paretofolio.problem.model import Problem
 from paretofolio.search.memetic.archive import Archive
 from paretofolio.search.memetic.breeding import settle
+from paretofolio.search.memetic.capped import descend_within_caps, prepare
 from paretofolio.search.memetic.descent import Model, descend
 from paretofolio.search.memetic.exchange import exchange
 from paretofolio.search.memetic.quadratic import Programme
@@ -37,12 +40,15 @@ class _Party(NamedTuple):
 class Scouts:
     def __init__(self, problem: Problem, population: int, state: Integers) -> None:
         self._problem, self._population, self._state = problem, population, state
-        self._market, self._bounds = market_of(problem, problem.measures), problem.limits
-        self._space = (
-            Reading.blank(self._market),
-            Model.blank(len(problem.objectives), self._bounds.most),
-            Programme.blank(self._bounds),
-        )
+        self._bounds = problem.limits
+        self._descend: Callable[..., Floats] = descend
+        self._space: tuple[Any, ...]
+        if problem.caps or any(each.kinks(problem) is not None for each in problem.measures):
+            self._descend, (self._market, self._space) = descend_within_caps, prepare(problem)
+        else:
+            self._market = market_of(problem, problem.measures)
+            model = Model.blank(len(problem.objectives), self._bounds.most)
+            self._space = Reading.blank(self._market), model, Programme.blank(self._bounds)
         self._walkers: _Party | None = None
 
     @property
@@ -61,8 +67,8 @@ class Scouts:
         size = len(party.weights)
         blurs = _WIDEST_BLUR * self._uniform(size) ** 2
         pulls, rivals = np.zeros_like(party.weights), np.full(size, np.inf)
-        fixed = self._market, self._bounds, self._space, units
-        distances = descend(*fixed, party.weights, party.goals, blurs, rivals, _SCOUT_STEPS, pulls)
+        improve = partial(self._descend, self._market, self._bounds, self._space, units)
+        distances = improve(party.weights, party.goals, blurs, rivals, _SCOUT_STEPS, pulls)
         # Another number of holdings is another part of the front, with no rival to beat.
         if "holdings" not in self._problem.objectives:
             rivals = distances
@@ -70,7 +76,7 @@ class Scouts:
 
         scouts, trials = self._exchanges(party, pulls, archive)
         goals, blurs, rivals = party.goals[scouts], blurs[scouts], rivals[scouts]
-        distances = descend(*fixed, trials, goals, blurs, rivals, _EXCHANGE_STEPS, pulls[:0])
+        distances = improve(trials, goals, blurs, rivals, _EXCHANGE_STEPS, pulls[:0])
 
         order = distances.argsort(kind="stable")
         best = order[np.unique(scouts[order], return_index=True)[1]]
