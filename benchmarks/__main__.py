@@ -28,6 +28,7 @@ BENCHMARKS = {
     "projection": Entry("projection", 3),
     "lou": Entry("lou", 3),
     "memetic": Entry("memetic", 5),
+    "mandates": Entry("mandates", 5, by_default=False),
     "equal-time": Entry("equal_time", 8),
     "profile": Entry("phases", 3),
     "milp": Entry("exact_points", 1, by_default=False),

@@ -12,6 +12,7 @@ import numpy as np
 from benchmarks.bench import PAPER_2009, Bench, Row, run_in_turn, study, timed
 from paretofolio.analysis.indicators import allows_ratios, multiplicative_epsilon
 from paretofolio.exact.front import exact_front
+from paretofolio.problem.model import Problem
 from paretofolio.search.settings import SearchSettings
 from paretofolio.study.problem_settings import ProblemSettings
 
@@ -53,7 +54,13 @@ def cases() -> dict[str, Case]:
 
 def measure(bench: Bench, case: Case) -> Row:
     problem, wanted = bench.problem(case.study, case.settings), case.settings.exact
-    budget = (2, 0.2) if bench.smoke else (wanted.points, wanted.time_limit)
+    return against_exact(bench, problem, wanted.points, wanted.time_limit, case.target)
+
+
+def against_exact(
+    bench: Bench, problem: Problem, points: int, seconds: float, target: float
+) -> Row:
+    budget = (2, 0.2) if bench.smoke else (points, seconds)
     exact_seconds, exact = timed(exact_front, problem, *budget)
     search = bench.budgeted(SearchSettings(method="memetic"))
     [(seconds, fronts)] = run_in_turn([(problem, search)], bench.seeds)
@@ -68,8 +75,8 @@ def measure(bench: Bench, case: Case) -> Row:
     return row | {
         "Median ε": np.median(epsilons),
         "Worst ε": max(epsilons),
-        "Target": f"{case.target}, {TARGET_SECONDS:g} s",
-        "Met": np.median(epsilons) <= case.target and seconds <= TARGET_SECONDS,
+        "Target": f"{target}, {TARGET_SECONDS:g} s",
+        "Met": np.median(epsilons) <= target and seconds <= TARGET_SECONDS,
     }
 
 
