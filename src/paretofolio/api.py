@@ -1,9 +1,12 @@
 """``optimize``, the way in from Python."""
 
-from collections.abc import Callable, Sequence
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from numbers import Integral
 from typing import Any
 
+from paretofolio.common import progress
 from paretofolio.common.validation import validated
 from paretofolio.errors import InputError
 from paretofolio.problem.constraints import Constraints
@@ -77,17 +80,30 @@ def optimize(
     method = "own:function" if callable(algorithm) else algorithm
     budget = {"population": population, "generations": generations, "time_limit": time_limit}
     search = validated(SearchSettings, {"method": method} | budget | settings, "optimize")
-    problem = build_problem(
-        returns,
-        objectives,
-        alpha,
-        constraints,
-        attributes=attributes,
-        current=current,
-        benchmark=benchmark,
-        mean=mean,
-        covariance=covariance,
-    )
-    if callable(algorithm):
-        return Front.of(problem, run_custom(problem, algorithm, search, int(seed)))
-    return solve(problem, search, int(seed))
+    with _as_a_guest():
+        problem = build_problem(
+            returns,
+            objectives,
+            alpha,
+            constraints,
+            attributes=attributes,
+            current=current,
+            benchmark=benchmark,
+            mean=mean,
+            covariance=covariance,
+        )
+        if callable(algorithm):
+            return Front.of(problem, run_custom(problem, algorithm, search, int(seed)))
+        counted = (lambda *_: progress.step("generation")) if progress.at_terminal() else None
+        return solve(problem, search, int(seed), counted)
+
+
+@contextmanager
+def _as_a_guest() -> Iterator[None]:
+    """Say what takes long, and leave the caller's HiGHS free to choose its own threads."""
+    try:
+        with progress.shown():
+            yield
+    finally:
+        if matrices := sys.modules.get("paretofolio.exact.matrices"):
+            matrices.release_highs()

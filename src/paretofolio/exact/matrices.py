@@ -11,6 +11,14 @@ import highspy
 import numpy as np
 
 from paretofolio.common.arrays import Integers
+from paretofolio.errors import SolverError
+
+# The packages cvxpy and cvxpy-base share a folder, so pip's own check can be met by an older one.
+if tuple(map(int, cp.__version__.split(".")[:2])) < (1, 9):
+    raise SolverError(
+        f"The exact solvers need cvxpy 1.9 or newer, but another package has put {cp.__version__} "
+        "in its place. Run: pip install --upgrade --force-reinstall --no-deps cvxpy cvxpy-base"
+    )
 
 
 @cache
@@ -20,6 +28,13 @@ def highs_threads() -> int:
     probe.setOptionValue("output_flag", False)
     probe.setOptionValue("threads", 1)
     return int(probe.run() != highspy.HighsStatus.kError)
+
+
+def release_highs() -> None:
+    """End the pool if it is ours: while it lives, HiGHS refuses any other number of threads."""
+    if highs_threads.cache_info().currsize and highs_threads():
+        highspy.Highs.resetGlobalScheduler(True)
+    highs_threads.cache_clear()
 
 
 class Matrices:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from paretofolio.common import progress
 from paretofolio.common.arrays import Floats
 from paretofolio.errors import SolverError
 from paretofolio.exact.convex import solve_convex
@@ -33,6 +34,7 @@ def start_of(problem: Problem) -> Floats:
 
 def minimise(task: Task, limits: Limits, start: Floats, hint: Floats | None = None) -> Solution:
     """The best portfolio found in time. ``start`` meets the limits and caps; ``hint`` need not."""
+    progress.step("exact solve")
     if hint is None:
         hint = np.full(len(start), 1 / len(start))
     task.focus(hint)

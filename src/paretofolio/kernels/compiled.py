@@ -19,6 +19,7 @@ import numba
 from numba.core import caching
 from numba.core.runtime import rtsys
 
+from paretofolio.common import progress
 from paretofolio.common.fingerprint import fingerprint, reach
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -73,11 +74,14 @@ class _ForgivingCache(caching.FunctionCache):
             # numba would first import its whole compiler, which is a third of a job's start-up.
             # Machine code needs only the runtime, and a compilation imports the rest itself.
             rtsys.initialize(target_context)
-            return self._load_overload(sig, target_context)
+            loaded = self._load_overload(sig, target_context)
         except Exception:  # Unpickling damaged bytes can raise anything.
             with suppress(OSError):
                 self.flush()
-            return None
+            loaded = None
+        if loaded is None:
+            progress.compiling()
+        return loaded
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):
