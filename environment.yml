@@ -14,7 +14,7 @@ dependencies:
       - annotated-types>=0.7
       - charset-normalizer>=3.4
       - clarabel>=0.11
-      - cvxpy-base>=1.7
+      - cvxpy-base>=1.9
       - ipython>=9
       - jinja2>=3.1
       - jupytext>=1.17
@@ -23,7 +23,7 @@ dependencies:
       - matplotlib>=3.10
       - moocore>=0.2
       - nbformat>=5.10
-      - numba>=0.62
+      - numba>=0.62,<0.69
       - numpy>=2.0
       - pandas>=3.1
       - plotly>=6

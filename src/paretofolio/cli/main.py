@@ -43,6 +43,9 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
+    if os.name == "nt" and arguments.handler in (run.run, reproduce.reproduce):
+        print("paretofolio: The workflow does not run on Windows itself. Use WSL.", file=sys.stderr)
+        return 2
     if isinstance(sys.stdout, io.TextIOWrapper):  # A terminal may lack an asset's letters.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
