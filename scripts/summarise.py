@@ -18,7 +18,7 @@ def main(page: Path, provenance: Path, *names: str) -> None:
         write_table(Path("results", f"{table}.csv"), pd.concat(r.table(table) for r in studies))
     facts = provenance_of(studies, Path("logs"))
     write_json(provenance, facts)
-    write_text(page, front_page(studies, facts))
+    write_text(page, front_page(studies, facts, page.parent))
 
 
 run_job(main)

@@ -84,3 +84,20 @@ def test_an_own_function_is_scored_on_the_untouched_problem():
 def test_a_mistake_gets_one_clear_message(arguments, message):
     with pytest.raises(pf.InputError, match=re.escape(message)):
         pf.optimize(**{"returns": RETURNS} | arguments)
+
+
+def test_a_front_picks_under_targets_and_plots_itself():
+    from matplotlib.figure import Figure
+
+    returns = synthetic_returns(6, 200)
+    front = pf.optimize(returns, ["mean", "volatility"], population=30)
+    mean, risk = front.objectives["mean"], front.objectives["volatility"]
+    rate, limit = mean.median(), risk.median()
+    assert front.pick("max_sharpe", risk_free=rate).name == ((mean - rate) / risk).idxmax()
+    picked = front.pick("max_mean", at_most={"volatility": limit})
+    assert picked.equals(front.weights.loc[mean[risk <= limit].idxmax()])
+    with pytest.raises(pf.InputError, match="the nearest has"):
+        front.pick("max_mean", at_most={"volatility": risk.min() / 2})
+    axes = front.plot(Figure().subplots())
+    assert axes.get_xlabel() == "Volatility"
+    assert (axes.collections[0].get_offsets() == np.column_stack([risk, mean])).all()

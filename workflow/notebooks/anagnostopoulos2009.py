@@ -18,11 +18,12 @@ from paretofolio.common.numerals import number
 from paretofolio.present import front_plots, run_plots, run_tables, sections, style
 from paretofolio.present.page import Page
 from paretofolio.present.portfolio_tables import as_points
-from paretofolio.present.run_tables import listed, medians, summary
+from paretofolio.present.run_plots import Strip
+from paretofolio.present.run_tables import joined, listed, medians, summary
 from paretofolio.present.units import Units
 
 page = Page("anagnostopoulos2009")
-results = page.results
+results, readings = page.results, page.results.by_reading()
 CONSTRAINED = {
     "es-k10": "ES, K = 10",
     "es-k6": "ES, K = 6",
@@ -43,23 +44,53 @@ page.heading()
 # %%
 claims = results.table("claims")
 winners = claims[claims["key"].str.endswith("-winner")]["verdict"]
-ours, theirs = medians(results, "mean-variance", "epsilon"), results.published("mean-variance")
-against_exact = medians(results, "es-k10", "epsilon_exact")
+theirs = results.published("mean-variance")
 best = results.references("mean-variance")["best_known"]
+
+
+def epsilon_strips(problem, column, title, published):
+    return [
+        Strip(
+            ", ".join(filter(None, [title, reading])),
+            "ε (1 is exact)",
+            {name: under.by_seed(problem, column)[label] for label, name in NAMES.items()},
+            published["epsilon"].rename(NAMES).to_dict(),
+        )
+        for reading, under in readings.items()
+    ]
+
+
+def epsilons(problem, column):
+    table = {name: medians(under, problem, column) for name, under in readings.items()}
+    return pd.DataFrame(table).loc[list(NAMES)]
+
+
+plain, constrained = epsilons("mean-variance", "epsilon"), epsilons("es-k10", "epsilon_exact")
+their_gaps = results.published("es-k10-exact")["epsilon"]
+pesa = [f"{value:.3f} under {name}" for name, value in plain.loc["pesa"].items() if name]
+strips = epsilon_strips("mean-variance", "epsilon", "Variance", theirs)
+strips += epsilon_strips("es-k10", "epsilon_exact", "Shortfall", their_gaps.to_frame())
+page.answer(
+    "readings",
+    run_plots.seed_strips(strips, len(readings), sharex="row"),
+    "ε against the exact fronts under each reading: mean–variance above, and shortfall with ten "
+    "holdings below. A dot for each seed, a bar at the median, and a cross at the paper's value.",
+    "On mean–variance, the median ε (the factor by which a front falls short of the exact one) is",
+    f"{listed(plain.iloc[:, 0], NAMES, '.3f')}; the paper has",
+    f"{joined([f'{value:.3f}' for value in theirs.loc[list(NAMES), 'epsilon']])}.",
+    f"The paper leaves the mutation open, and PESA's ε is {joined(pesa)}." * bool(pesa),
+    f"Of the {len(winners)} winners that the paper names, rank tests confirm",
+    f"{sum(winners == 'reproduced')}, and {sum(winners == 'not reproduced')} fail with no reading",
+    "in their favour.",
+    "On shortfall with ten holdings, our ε is",
+    f"{constrained.min(axis=None):.3f} to {constrained.max(axis=None):.3f}, and the paper's, on",
+    f"stocks that it does not list, {their_gaps.min():.3f} to {their_gaps.max():.3f}.",
+)
 page.points(
-    f"On mean–variance, the median ε is {listed(ours, NAMES, '.3f')}. "
-    f"The paper has {listed(theirs['epsilon'], NAMES, '.3f')}.",
-    f"The paper names a winner in {len(winners)} contests: five instances by two indicators. "
-    f"Rank tests confirm {sum(winners == 'reproduced')}, contradict "
-    f"{sum(winners == 'not reproduced')} and leave the rest open.",
-    f"Against the exact shortfall points, ε is {listed(against_exact, NAMES, '.3f')}. On its own "
-    f"data the paper has {listed(results.published('es-k10-exact')['epsilon'], NAMES, '.3f')}.",
     f"At the reference point that the paper states, the exact mean–variance frontier has a "
     f"hypervolume of {number(best['hypervolume'], '.3e')}. With that point's mean raised from 0 to "
     f"0.002 it has {number(best['hypervolume_raised'], '.3e')}. The paper's Table 1 has about "
     f"{number(theirs['hypervolume'].median(), '.3e')}.",
-    "Our reading of the mutation could explain a disagreement, above all for PESA, whose published "
-    "rates are far lower than the others'. The sensitivity study tries other readings.",
 )
 page.scorecard()
 
@@ -77,9 +108,9 @@ page.data()
 # %% [markdown]
 # Population, generations, rates and seeds are the paper's. Where it is silent, we chose:
 #
-# - A weight's mutation follows the printed formula, with a step of 0.9 or 1.1 at even odds.
-# - A mutation rate applies once to a child and array, not to each gene. The class shares have no
-#   stated rate and take that of the weights.
+# - A weight's mutation follows the printed formula. Its step, and whether a rate is for a child or
+#   for each gene, are the readings. Figures are of the first reading.
+# - The class shares have no stated mutation rate, and take that of the weights.
 # - The classes are six consecutive blocks of the tickers in alphabetical order.
 # - The exact points lie at equal steps of mean, from the least shortfall to the greatest mean.
 # - Each figure shows the run nearest the median hypervolume.
@@ -88,12 +119,12 @@ page.data()
 
 
 # %%
-def beside_published(problem, volume="hypervolume"):
+def beside_published(results, problem):
     published = results.published(problem)
     columns = {("", "Instance"): PROBLEMS[problem], ("", "Algorithm"): pd.Series(NAMES)}
     for group, column, theirs, scale in [
         ("ε", "epsilon", "epsilon", 1),
-        ("Hypervolume (10⁻⁵)", volume, "hypervolume", 1e5),
+        ("Hypervolume (10⁻⁵)", "hypervolume", "hypervolume", 1e5),
     ]:
         rows = summary(results, problem, column)
         columns[group, "Ours"], columns[group, "SD"] = rows["median"] * scale, rows["sd"] * scale
@@ -104,15 +135,24 @@ def beside_published(problem, volume="hypervolume"):
     return pd.DataFrame(columns, index=list(NAMES))
 
 
+def table_1(results):
+    table = beside_published(results, "mean-variance").iloc[:, 1:]
+    raised = 1e5 * medians(results, "mean-variance", "hypervolume_raised")
+    table.insert(7, ("Hypervolume (10⁻⁵)", "Raised"), raised)
+    return table
+
+
+def both_instances(*problems):
+    return sections.for_each_reading(
+        results, lambda under: pd.concat(beside_published(under, each) for each in problems)
+    )
+
+
 DIGITS = {("Time (s)", "Ours"): ".2f", ("Time (s)", "Paper"): ".0f", "*": ".4f"}
-table = beside_published("mean-variance").iloc[:, 1:]
-raised = 1e5 * medians(results, "mean-variance", "hypervolume_raised")
-table.insert(7, ("Hypervolume (10⁻⁵)", "Raised"), raised)
 page.table(
     "table-1",
-    table,
-    "Mean–variance: medians and standard deviations over "
-    f"{len(results.seeds('mean-variance', 'nsga2'))} seeds. ε is measured against the exact "
+    sections.for_each_reading(results, table_1),
+    "Mean–variance: medians and standard deviations over seeds. ε is measured against the exact "
     "frontier. The hypervolume is measured from variance 0.003 and mean 0, as the paper states, "
     "and under Raised from mean 0.002.",
     DIGITS,
@@ -149,20 +189,26 @@ sections.quality(
 POOLED = "ε is measured against the pooled front of all three algorithms' runs."
 page.table(
     "table-2",
-    pd.concat(map(beside_published, ["es-k10", "es-k6"])),
+    both_instances("es-k10", "es-k6"),
     f"Mean and expected shortfall: medians and standard deviations over seeds. {POOLED}",
     DIGITS,
 )
-parts = []
-for problem in ("es-k10", "es-k6"):
-    rows = summary(results, problem, "epsilon_exact").loc[list(NAMES)]
-    paper = results.published("es-k10-exact")["epsilon"] if problem == "es-k10" else float("nan")
-    columns = {"Instance": PROBLEMS[problem], "Algorithm": pd.Series(NAMES), "ε": rows["median"]}
-    columns |= {"95% interval": run_tables.with_intervals(rows, ".4f"), "Paper": paper}
-    parts.append(pd.DataFrame(columns))
+
+
+def against_exact_points(results):
+    parts = []
+    for problem in ("es-k10", "es-k6"):
+        rows = summary(results, problem, "epsilon_exact").loc[list(NAMES)]
+        columns = {"Instance": PROBLEMS[problem], "Algorithm": pd.Series(NAMES)}
+        columns |= {"ε": rows["median"], "95% interval": run_tables.with_intervals(rows, ".4f")}
+        columns["Paper"] = their_gaps if problem == "es-k10" else float("nan")
+        parts.append(pd.DataFrame(columns))
+    return pd.concat(parts)
+
+
 page.table(
     "exact-points",
-    pd.concat(parts),
+    sections.for_each_reading(results, against_exact_points),
     "The median ε against the exact points. K = 10: "
     f"{run_tables.proof(results.exact('es-k10'))} K = 6: "
     f"{run_tables.proof(results.exact('es-k6'))}",
@@ -182,7 +228,7 @@ three_figures(
 # %%
 page.table(
     "table-3",
-    pd.concat(map(beside_published, ["var-k10", "var-k6"])),
+    both_instances("var-k10", "var-k6"),
     f"Mean and value at risk: medians and standard deviations over seeds. {POOLED}",
     DIGITS,
 )
@@ -193,9 +239,8 @@ shares = pd.Series(
     }
 )
 page.say(
-    "Value at risk has no practical exact method, so the paper compares with the portfolios of "
-    "least",
-    "shortfall. The share of those that the runs below dominate is "
+    "Value at risk cannot be solved exactly at this size, so the paper compares with the",
+    "portfolios of least shortfall. The share of those that the runs below dominate is "
     f"{listed(shares, NAMES, '.0%')}.",
 )
 three_figures(

@@ -19,7 +19,6 @@ from paretofolio.common.numerals import number
 from paretofolio.present import front_plots, portfolio_tables, run_plots, sections, wealth_plots
 from paretofolio.present.page import Page
 from paretofolio.present.run_plots import Course, Strip
-from paretofolio.present.run_tables import listed
 from paretofolio.present.units import Units
 from paretofolio.problem.front import Front
 
@@ -46,14 +45,28 @@ weights = shown.filter(like="w:").rename(columns=lambda name: name[2:])
 apart = (weights.loc["qp"] - theirs.loc["mean-variance"]).abs().max()
 squares = {label: concentration(results, label) for label in RATES}
 multiples = results.published("wealth")["multiple"]
-page.points(
+best = results.references(PROBLEM)["best_known"]["hypervolume"]
+volumes = results.by_seed(PROBLEM, "hypervolume")
+LABEL = "Hypervolume (% of the exact front's)"
+strips = [
+    Strip("Concentration", "Sum of squared weights", {TITLES[k]: squares[k] for k in RATES}),
+    Strip("Quality", LABEL, {TITLES[k]: 100 * volumes[k] / best for k in RATES}),
+]
+page.answer(
+    "concentration",
+    run_plots.seed_strips(strips),
+    "Each run's whole front, by mutation rate: a dot for each seed, and a bar at the median. Equal "
+    f"weights have a sum of squares of {number(1 / weights.shape[1], '.3f')}, and one stock has 1.",
     f"Our mean–variance weights are within {apart:.3f} of the paper's." if apart >= 0 else "",
-    "Over whole fronts, the sum of squared weights is "
-    f"{listed(pd.Series(squares).map(np.median), TITLES, '.3f')}. Higher is more concentrated.",
-    f"The NSGA-II portfolios grow {wealth[list(RATES)].min():.2f} to "
-    f"{wealth[list(RATES)].max():.2f} times, and the mean–variance one {wealth['qp']:.2f} times. "
-    "Both are fitted on the window that they are scored on, and ours aim at a higher mean, so "
-    "this is no test of skill.",
+    "The paper finds that more mutation concentrates the portfolio; over whole fronts, our sum of",
+    f"squared weights is {np.median(squares[RATES[0]]):.3f} at the lowest rate and",
+    f"{np.median(squares[RATES[-1]]):.3f} at the highest.",
+    f"The NSGA-II portfolios grow {wealth[list(RATES)].min():.2f} to",
+    f"{wealth[list(RATES)].max():.2f} times, and the mean–variance one {wealth['qp']:.2f} times.",
+    "Both are fitted on the years that they are scored on, and ours aim at a higher mean, so that",
+    "is no test of skill.",
+)
+page.points(
     *(
         f"The published weights for rate {BY_RATE[label]} grow {wealth[name]:.2f} times on our "
         f"prices, and {multiple:.2f} times in the paper."
@@ -87,8 +100,10 @@ page.figure(
 )
 
 # %% [markdown]
-# The paper used R's nsga2R. We use pygmo's NSGA-II, which has the same operators, with 100
-# portfolios, 1,000 generations and nsga2R's distribution indices. We chose:
+# The paper used R's nsga2R. We use pygmo's NSGA-II, with 100 portfolios, 1,000 generations and
+# nsga2R's distribution indices. Its operators are similar, but not the same: nsga2R limits a
+# mutation in both directions by the nearer bound, and gives a crossover's first child the lower
+# value. We chose:
 #
 # - To drop weights below 0.01. Real-valued genes are never exactly zero, so without a floor every
 #   portfolio holds all six stocks and the third objective is constant.
@@ -169,19 +184,6 @@ page.table(
 # ## What the mutation rate does
 
 # %%
-best = results.references(PROBLEM)["best_known"]["hypervolume"]
-volumes = results.by_seed(PROBLEM, "hypervolume")
-LABEL = "Hypervolume (% of the exact front's)"
-strips = [
-    Strip("Concentration", "Sum of squared weights", {TITLES[k]: squares[k] for k in RATES}),
-    Strip("Quality", LABEL, {TITLES[k]: 100 * volumes[k] / best for k in RATES}),
-]
-page.figure(
-    "concentration",
-    run_plots.seed_strips(strips),
-    "Each run's whole front: a dot for each seed, and a bar at the median. Equal weights have a "
-    f"sum of squares of {number(1 / len(plain.assets), '.3f')}, and a single stock has 1.",
-)
 history = results.table(PROBLEM, "history")
 page.figure(
     "progress",

@@ -15,12 +15,11 @@ import pandas as pd
 
 from paretofolio.claims.gao2024 import PROBLEM
 from paretofolio.claims.parameters import parameter
-from paretofolio.common.numerals import number
 from paretofolio.present import portfolio_tables, run_plots, sections, space_plots, wealth_plots
 from paretofolio.present.page import Page
 from paretofolio.present.portfolio_tables import METRICS
 from paretofolio.present.run_plots import Course
-from paretofolio.present.run_tables import medians, proof
+from paretofolio.present.run_tables import joined, medians, proof
 from paretofolio.present.units import Units
 from paretofolio.problem.front import Front
 
@@ -45,26 +44,46 @@ singles = portfolio_tables.as_points(
     fitted, pd.get_dummies(fitted.assets)[list(fitted.assets)].to_numpy(float)
 )
 shortfalls = pd.Series(units.values(singles, "expected_shortfall"), fitted.assets)
+is_one_stock = match["largest_difference"] <= parameter(results, "table-row", "printed")
 place = int(shortfalls.rank(ascending=False)[match["asset"]])
 rank = "the highest" if place == 1 else f"number {place}, from the highest, in"
-apart = (ours[theirs.columns] - theirs).abs().max(axis=1)
 epsilon = medians(results, PROBLEM, "epsilon")["nsga2"]
+backtests = {
+    reading: under.table("backtest").set_index("portfolio")
+    for reading, under in results.by_reading().items()
+}
+rows = theirs.index.drop("index")
+apart = pd.DataFrame(
+    {name: (each[theirs.columns] - theirs).abs().max(axis=1) for name, each in backtests.items()}
+)
+falls = pd.DataFrame({name: each["max_drawdown"] for name, each in backtests.items()})
+EXACT = ["exact-min-variance", "exact-min-es"]
+page.answer(
+    "readings",
+    wealth_plots.beside_published(backtests, theirs, titles, ["cumulative", "max_drawdown"]),
+    "The paper's backtest beside ours, with the portfolios fitted on each reading's years.",
+    f"NSGA-II's front is within a factor of {epsilon:.3f} of the exact one.",
+    f"The paper does not say which years it fitted on; under {len(backtests)} choices of them,",
+    f"each of its portfolios differs from ours by at least {apart.loc[rows].min(axis=None):.3f} in",
+    f"some figure of the backtest, while the index agrees to {apart.loc['index'].max():.4f}.",
+    "Its exact portfolios of least risk have drawdowns of",
+    f"{joined([f'{fall:.0%}' for fall in theirs.loc[EXACT, 'max_drawdown']])}, and ours",
+    f"{falls.loc[EXACT].min(axis=None):.0%} to {falls.loc[EXACT].max(axis=None):.0%}.",
+    f"Its best row, meant to be the portfolio of least shortfall, equals {match['asset']} held "
+    f"alone, which has {rank} shortfall of the {len(shortfalls)} stocks."
+    if is_one_stock
+    else "",
+)
 page.points(
-    f"Our row for the index is within {number(apart['index'], '.4f')} of the paper's in all six "
-    "figures. That is the check on our window and definitions.",
     "The paper's best portfolio, NSGA-II's of least ES, ends at "
     f"{theirs.loc['nsga2-min-es', 'cumulative']:.3f}. Ours ends at "
     f"{ours.loc['nsga2-min-es', 'cumulative']:.3f}, and the index at "
     f"{ours.loc['index', 'cumulative']:.3f}.",
-    f"That published row equals {match['asset']} held alone, to the printed digits of all six "
-    f"figures. Of the {len(shortfalls)} stocks, {match['asset']} has {rank} ES in the years we "
-    "fit on. A reversed sign on the shortfall would give this, but the paper has no weights with "
-    "which to check."
-    if match["largest_difference"] <= parameter(results, "table-row", "printed")
+    f"The match with {match['asset']} holds to the printed digits of all six figures. A reversed "
+    "sign on the shortfall would give it, but the paper has no weights with which to check."
+    if is_one_stock
     else "",
-    f"Against {len(exact)} exact portfolios, NSGA-II's front has a median ε of {epsilon:.3f}.",
-    "The paper does not say what its portfolios were fitted on. Our choice of the four years "
-    "before the backtest could explain why the other rows differ.",
+    "We chose the window and the definitions by the row for the index, so that row is calibration.",
 )
 page.scorecard()
 
@@ -86,7 +105,8 @@ page.data()
 #   2023, constant weights, a risk-free rate of 2%, and standard deviations that divide by the
 #   number of returns. Its Sortino ratio divides by the standard deviation of min(return, 0), which
 #   is not the usual one.
-# - To fit the backtest's portfolios on 2018 to 2021. Figures 4 and 5 use all six years.
+# - To fit the backtest's portfolios on 2018 to 2021 in the first reading, which Figure 6 shows.
+#   Figures 4 and 5 use all six years.
 # - To show the run nearest the median hypervolume.
 #
 # The paper's Figures 1 to 3 illustrate NSGA-II, and have no counterpart here.
@@ -137,13 +157,18 @@ page.figure(
     wealth_plots.wealth_lines({"": results.table("backtest-wealth")}, titles),
     "Wealth at constant weights, with no costs.",
 )
-columns = {("", "Portfolio"): pd.Series(titles)}
-for metric in theirs:
-    columns[METRICS[metric], "Ours"], columns[METRICS[metric], "Paper"] = (
-        ours[metric],
-        theirs[metric],
-    )
-page.table("table-1", pd.DataFrame(columns, index=theirs.index), "The backtest.", ".3f")
+
+
+def table_1(under):
+    backtest = under.table("backtest").set_index("portfolio")
+    columns = {("", "Portfolio"): pd.Series(titles)}
+    for metric in theirs:
+        columns[METRICS[metric], "Ours"] = backtest[metric]
+        columns[METRICS[metric], "Paper"] = theirs[metric]
+    return pd.DataFrame(columns, index=theirs.index)
+
+
+page.table("table-1", sections.for_each_reading(results, table_1), "The backtest.", ".3f")
 
 # %%
 runs = results.table("backtest-seeds").query("seed > 0").groupby("portfolio", sort=False)

@@ -31,15 +31,15 @@ from paretofolio.present.run_plots import Course, Strip
 from paretofolio.present.run_tables import listed, medians
 from paretofolio.present.units import Units
 from paretofolio.problem.front import Front
+from paretofolio.study.portfolios import stored_weights
 from paretofolio.study.runs import read_log
 
 page = Page("lou2023")
-results = page.results
+results, readings, coded = page.results, page.results.by_reading(), page.results.deciding
 TITLES = results.titles(PROBLEM)
 VARIANTS = {label: TITLES[label] for label in ("standard", "selection", "full")}
 units, exact = Units.of(results, PROBLEM), results.exact(PROBLEM)
-fronts = {name: results.median_front(PROBLEM, label) for label, name in TITLES.items()}
-three = {name: fronts[name] for name in VARIANTS.values()}
+three = {name: coded.median_front(PROBLEM, label) for label, name in VARIANTS.items()}
 best = results.references(PROBLEM)["best_known"]["hypervolume"]
 STOPPING_SHARE = parameter(results, "ranking", "stopping_share")
 page.heading()
@@ -53,28 +53,47 @@ page.heading()
 # ## Findings
 
 # %%
+sharpe, repaired = (
+    each.table("portfolios").groupby("portfolio")["sharpe"].median() for each in (coded, results)
+)
 volumes = medians(results, PROBLEM, "hypervolume") / best
-portfolios = results.table("portfolios")
-sharpe = portfolios.groupby("portfolio")["sharpe"].median()
+chances = coded.table("projection").query("draw == 'uniform' and year == 10 and event == '>= 10'")
+tenfold = chances.set_index(["portfolio", "seed"])["probability"].loc[list(VARIANTS)]
+published = pd.Series({label: results.published(label).loc["10", ">= 10"] for label in VARIANTS})
+page.answer(
+    "fronts",
+    front_plots.fronts_with_gap(
+        three | {"Standard, repaired": results.median_front(PROBLEM, "standard")},
+        exact,
+        units,
+        curve=True,
+    ),
+    "The three variants as the author coded them, beside the repaired algorithm and the exact "
+    "frontier. On the right, how much more volatility each portfolio has than it needs.",
+    f"Run as the author coded it, the best Sharpe ratio is {listed(sharpe, VARIANTS, '.2f')}; the",
+    "paper's figures, model-read, show about 1.50, 1.53 and 1.58.",
+    f"The exact frontier reaches {number(sharpe['exact'], '.2f')}.",
+    "With weights normalised and sparse regions preferred, as the paper's prose has it, the",
+    f"unmodified NSGA-II reaches {number(repaired['standard'], '.2f')}, and the full variant",
+    f"{number(repaired['full'], '.2f')}.",
+    "The chance of a tenfold return, which the paper puts at",
+    f"{published.min():.0f}% to {published.max():.0f}% by variant, ranges from",
+    f"{tenfold.min():.0%} to {tenfold.max():.0%} by seed.",
+)
 author = results.published("own-portfolio").loc["author"]
 needed = risk_at(exact, "volatility", [author["mean"]])[0]
 held_out = portfolio_tables.fans(results, ["holdout"], "observed")
 followed = next(iter(held_out.values())).dropna(subset="realised").iloc[-1]
 page.points(
-    "The variants reach this share of the exact frontier's hypervolume: "
-    f"{listed(volumes, VARIANTS, '.2%')}.",
-    "The two further changes, each added alone to Standard, give "
-    f"{number(volumes['mutation'], '.2%')} for dynamic mutation and "
+    "Repaired, the variants reach this share of the exact frontier's hypervolume: "
+    f"{listed(volumes, VARIANTS, '.2%')}. The two further changes, each added alone to Standard, "
+    f"give {number(volumes['mutation'], '.2%')} for dynamic mutation and "
     f"{number(volumes['burst'], '.2%')} for the burst.",
-    f"The best Sharpe ratio is {listed(sharpe, VARIANTS, '.3f')}. The exact frontier's is "
-    f"{number(sharpe['exact'], '.3f')}.",
     f"The portfolio in the author's repository returns {author['mean']:.1%} at a volatility of "
     f"{author['volatility']:.1%}. The exact frontier has that return at {number(needed, '.1%')}.",
     f"Fitted on the first seven years, the best portfolio was projected to grow "
     f"{followed['p50']:.2f} times in the next {followed['year']:.1f} years. It grew "
     f"{followed['realised']:.2f} times; {followed['realised_rank']:.0%} of the paths ended lower.",
-    "The paper gives few settings, and we run every variant for the same number of generations. "
-    "Either could explain a disagreement.",
 )
 page.scorecard()
 
@@ -90,14 +109,20 @@ page.data()
 # %% [markdown]
 # The settings come from the author's code: 3,000 portfolios for up to 500 generations, flat
 # crossover, Gaussian mutation that decays, tournaments of 50, and the forward-gap crowding distance
-# of Chu and Yu. The return is compounded to a year, and the Sharpe ratio has no risk-free rate. We
-# chose:
+# of Chu and Yu. The return is compounded to a year, and the Sharpe ratio has no risk-free rate. His
+# code and his prose differ, so there are two readings:
 #
-# - To run all generations, so that budgets are equal, and to compare also where he would stop.
-# - To let the larger crowding distance win a tournament, as his prose says. His formula and his
-#   code prefer the smaller; the setting `prefer_crowded` gives that.
-# - To normalise the weights so that they sum to one.
-# - To show, in each figure, the run nearest the median hypervolume.
+# | | `as-coded` | `as-described`, or repaired |
+# |---|---|---|
+# | A child whose weights miss a sum of one | Loses to every feasible one | Is normalised |
+# | A mutation's probability | For the whole child | For each gene |
+# | What decays | The probability | The probability and the step |
+# | Who wins a tournament, or a last place | The more crowded | The less crowded |
+# | The run ends | With a quarter of the population in front | After 500 generations |
+# | A projected path starts | In the state of a random return | In the last state |
+#
+# Figures are of `as-coded` unless they say otherwise, and show the run nearest the median
+# hypervolume.
 #
 # ## Selection and initialisation
 
@@ -108,7 +133,12 @@ page.figure(
     "Where each final front's portfolios lie, along the exact frontier's range of return.",
 )
 spread = [
-    Strip(title, label, {TITLES[k]: v for k, v in results.by_seed(PROBLEM, column).items()})
+    Strip(
+        ", ".join(filter(None, [title, reading])),
+        label,
+        {TITLES[k]: v for k, v in under.by_seed(PROBLEM, column).items()},
+    )
+    for reading, under in reversed(readings.items())
     for column, title, label in [
         ("unevenness", "Unevenness", "SD of the gaps over their mean"),
         ("extent", "Extent", "Share of the exact frontier's range"),
@@ -121,7 +151,7 @@ page.figure(
 # %%
 first = {}
 for label in ("standard", "burst"):
-    log = read_log(results.run_file(PROBLEM, label, results.median_seed(PROBLEM, label)))
+    log = read_log(coded.run_file(PROBLEM, label, coded.median_seed(PROBLEM, label)))
     values = log["costs_0"] * results.problem(PROBLEM).signs
     first[TITLES[label]] = {"First generation": Front(exact.names, (), values, values[:, :0])}
 page.figure(
@@ -134,31 +164,43 @@ page.figure(
 # ## The fronts
 
 # %%
-history = results.table(PROBLEM, "history")
-share, last = 100 * history["hypervolume"] / best, history["generation"].max()
 LABEL = "Hypervolume (% of exact)"
+history = coded.table(PROBLEM, "history")
 page.figure(
     "hypervolume",
+    run_plots.by_generation(history, TITLES, [Course(LABEL, 100 * history["hypervolume"] / best)]),
+    "The hypervolume by generation: the median of the runs that have not stopped, in a band from "
+    "the lowest to the highest.",
+)
+history = results.table(PROBLEM, "history")
+share, last = 100 * history["hypervolume"] / best, history["generation"].max()
+page.figure(
+    "hypervolume-repaired",
     run_plots.by_generation(
         history, TITLES, [Course(LABEL, share), Course(LABEL, share, None, last // 2)], log=True
     ),
-    "The hypervolume by generation: the median, in a band from the lowest seed to the highest. "
-    "The second half of the run is enlarged on the right.",
+    "The same, repaired. The second half of the run is enlarged on the right.",
 )
-at = {stage: rows.groupby("algorithm").median() for stage, rows in stages(results).items()}
-columns = {
-    ("", "Variant"): pd.Series(TITLES),
-    ("", "Stops at generation"): at["stop"]["generation"],
-}
-columns |= {(LABEL, f"At the {stage}"): 100 * at[stage]["hypervolume"] / best for stage in at}
+
+
+def at_stages(under):
+    at = {stage: rows.groupby("algorithm").median() for stage, rows in stages(under).items()}
+    columns = {
+        ("", "Variant"): pd.Series(TITLES),
+        ("", "Stops at generation"): at["stop"]["generation"],
+    }
+    columns |= {(LABEL, f"At the {stage}"): 100 * at[stage]["hypervolume"] / best for stage in at}
+    return pd.DataFrame(columns, index=list(TITLES))
+
+
 page.table(
     "stages",
-    pd.DataFrame(columns, index=list(TITLES)),
+    sections.for_each_reading(results, at_stages),
     f"Medians over seeds. The author stops once the first front holds {STOPPING_SHARE:.0%} of the "
     "population.",
     {"Stops at generation": ".0f", "*": ".2f"},
 )
-sections.quality(page, PROBLEM, "quality", "The final fronts.")
+sections.quality(page, PROBLEM, "quality", "The final fronts, repaired.")
 sections.rank_tests(page, {PROBLEM: ""}, "rank-tests")
 
 
@@ -169,32 +211,32 @@ def with_sharpe(front):
 
 
 page.figure(
-    "fronts",
-    front_plots.fronts_with_gap(three, exact, units, curve=True),
-    "The final fronts. On the right, how much more volatility each portfolio has than it needs.",
-)
-page.figure(
     "fronts-3d",
     space_plots.in_space(
         {name: with_sharpe(front) for name, front in three.items()},
         with_sharpe(exact),
         [units.label("volatility"), units.label("mean"), "Sharpe ratio"],
     ),
-    "The same fronts, with each portfolio's Sharpe ratio.",
+    "The final fronts, with each portfolio's Sharpe ratio.",
 )
 COMPARED = VARIANTS | {"exact": "Exact"}
-chosen = portfolios[portfolios["representative"]].set_index("portfolio")
-ratios = portfolios.groupby("portfolio")["sharpe"]
-columns = {("", "Variant"): pd.Series(COMPARED)}
-columns |= {
-    ("The run shown", each.title()): chosen[each] for each in ("mean", "volatility", "sharpe")
-}
-columns |= {
-    ("Sharpe over seeds", each.title()): ratios.agg(each) for each in ("min", "median", "max")
-}
+
+
+def best_ratios(under):
+    portfolios = under.table("portfolios")
+    chosen = portfolios[portfolios["representative"]].set_index("portfolio")
+    ratios = portfolios.groupby("portfolio")["sharpe"]
+    columns = {("", "Variant"): pd.Series(COMPARED)}
+    for each in ("mean", "volatility", "sharpe"):
+        columns["The run shown", each.title()] = chosen[each]
+    for each in ("min", "median", "max"):
+        columns["Sharpe over seeds", each.title()] = ratios.agg(each)
+    return pd.DataFrame(columns, index=list(COMPARED))
+
+
 page.table(
     "sharpe",
-    pd.DataFrame(columns, index=list(COMPARED)),
+    sections.for_each_reading(results, best_ratios),
     "The portfolio with the highest Sharpe ratio on each front. Mean and volatility are yearly.",
     {"Mean": ".1%", "Volatility": ".1%", "*": ".4f"},
 )
@@ -210,18 +252,18 @@ page.table(
 page.warn(portfolio_tables.PROJECTION_CAVEAT)
 page.figure(
     "projection",
-    wealth_plots.yearly_boxes(portfolio_tables.fans(results, COMPARED, "uniform")),
+    wealth_plots.yearly_boxes(portfolio_tables.fans(coded, COMPARED, "uniform")),
     "Projected wealth of each front's best-Sharpe portfolio, over "
     f"{results.study.projection.paths:,} paths: median, quartiles, and whiskers at the 5th and "
     "95th percentiles.",
 )
 for label, name in VARIANTS.items():
-    ours, theirs = portfolio_tables.chances(results, label, "uniform"), results.published(label)
+    ours, theirs = portfolio_tables.chances(coded, label, "uniform"), results.published(label)
     columns = {("", "Year"): ours.index}
     for event in ours:
         group = event.replace(">=", "≥")
         columns[group, "Ours"], columns[group, "Paper"] = ours[event].values, theirs[event].values
-    error = portfolio_tables.chances(results, label, "uniform", "error").max(axis=None)
+    error = portfolio_tables.chances(coded, label, "uniform", "error").max(axis=None)
     page.table(
         f"table-{label}",
         pd.DataFrame(columns),
@@ -243,6 +285,26 @@ DRAWS = {
     "observed": "Observed in the state",
     "block": "Bootstrap",
 }
+series, periods = results.problem(PROBLEM).series, results.data_of(PROBLEM).periods_per_year
+rows = []
+for label, name in VARIANTS.items():
+    for seed, _, weights in stored_weights(coded, label):
+        counts, edges = np.histogram(earned := weights @ series, coded.study.projection.states)
+        drawn = np.average((edges[1:] + edges[:-1]) / 2, weights=counts)
+        rows.append((name, tenfold[label, seed], periods * earned.mean(), periods * drawn))
+runs = pd.DataFrame(rows, columns=["Variant", "Chance", "Mean of the history", "Mean of the draw"])
+table = runs.groupby("Variant", sort=False).agg(["min", "max"]).rename(columns=str.title, level=1)
+table.insert(0, ("", "Variant"), table.index)
+alike = runs.drop(columns="Variant").corr("spearman")["Chance"]
+page.table(
+    "tenfold",
+    table,
+    "Why the chance of a tenfold return differs by seed. A uniform draw takes each state's middle "
+    "for its mean, so its yearly mean hangs on where the best and the worst day put the states' "
+    f"edges. The chance has a rank correlation of {number(alike['Mean of the draw'], '.2f')} with "
+    f"that mean, and of {number(alike['Mean of the history'], '.2f')} with the history's.",
+    ".1%",
+)
 fans = {
     name: portfolio_tables.fans(results, ["exact"], draw)["Exact"] for draw, name in DRAWS.items()
 }

@@ -14,125 +14,94 @@
 import numpy as np
 import pandas as pd
 
-from paretofolio.analysis.picks import measured
+from paretofolio.analysis.gap import Gap
 from paretofolio.common.numerals import number
-from paretofolio.present import front_plots, portfolio_tables, run_tables, sections
+from paretofolio.present import belief, explorer, front_plots, portfolio_tables, sections
 from paretofolio.present.page import Page
 from paretofolio.present.remarks import constraints_in_words, remarks
-from paretofolio.present.space_plots import from_three_sides
-from paretofolio.present.units import NAMES, Units, across_and_up
+from paretofolio.present.run_tables import joined
+from paretofolio.present.units import Units, across_and_up, title_of
 from paretofolio.present.weight_plots import weights_along
+from paretofolio.problem.constraints import labels_by_asset
+from paretofolio.problem.front import Front, read_front
+from paretofolio.study.input_warnings import input_warnings
 
 page = Page("portfolio", links=False)
 results, study = page.results, page.results.study
 name, settings = next(iter(study.problems.items()))
 problem, units = results.problem(name), Units.of(results, name, yearly=True)
-exact = results.exact(name) if settings.exact else None
-label = next(iter(settings.algorithms), None)
-front = results.median_front(name, label) if label else exact
+front, label = read_front(results.front_file(name)), next(iter(settings.algorithms), None)
 chosen = [key for key, portfolio in study.portfolios.items() if portfolio.problem == name]
 titles = portfolio_tables.titles(results)
 picks = {titles[key]: portfolio_tables.representative(results, key) for key in chosen}
 
-objectives = run_tables.joined([NAMES[each].lower() for each in problem.objectives])
+objectives = joined([title_of(each, inside=True) for each in problem.objectives])
 page.heading(f"The best trade-offs between {objectives}.")
-page.say(constraints_in_words(settings))
-for remark in remarks(problem, front):
-    page.warn(remark)
-
-# %% [markdown]
-# ## Your data
+page.warnings([*remarks(problem, front, settings.risk_free), *input_warnings(results, name)])
 
 # %%
-page.data(folded=False)
-if units.scaled_by != 1:
-    page.say(
-        f"Yearly figures multiply the mean by {number(units.scaled_by, '.4g')}, the periods in a",
-        "year of these data, and the volatility by its square root.",
-        f"The files in results/, and front.csv, hold values per {units.period}.",
+rate = settings.risk_free * (problem.annualize or units.scaled_by)
+if picks:
+    page.section("The chosen portfolios")
+    tested = any(belief.same_rule(results, key) for key in chosen)
+    page.table(
+        "choices",
+        belief.choices(results, chosen, front, units),
+        "Figures fitted to the past promise too much. "
+        + "Those delivered come from the walk-forward below, which chose from earlier data alone, "
+        "and paid costs. "
+        * tested
+        + f"All are per {'year' if units.yearly else units.period}, and Sharpe ratios are over a "
+        f"risk-free rate of {100 * rate:.3g}%. Rows count from 0 in front.csv."
+        + " The knee is where the frontier bends most."
+        * any(study.portfolios[key].pick == "knee" for key in chosen),
+        belief.DIGITS,
     )
+    if tested:
+        page.say(*belief.against_equal_weights(results))
+    page.table("holdings", portfolio_tables.weights(results, chosen), "What they hold.", ".1%")
+page.say(constraints_in_words(settings, problem, units))
 
 # %% [markdown]
 # ## The frontier
 
 # %%
-assets = portfolio_tables.as_points(problem, np.eye(len(problem.assets)))
+page.say(
+    f"It has {len(front):,} portfolio{'s' * (len(front) > 1)}, measured on the history that they",
+    "were fitted to. Along it, one objective improves only at the expense of another.",
+)
+sharpe = belief.sharpe_of(results, name, front.matrix, units)
+classes = labels_by_asset(settings.constraints.classes or {}, problem.assets)
+page.explorer(explorer.explorer_data(problem, front, picks, units, sharpe, classes))
+aims = list(problem.objectives)
 points = {title: portfolio_tables.as_points(problem, weights) for title, weights in picks.items()}
+for title, values in explorer.landmarks(problem, aims, units).items():
+    stored = values[None] / [units.factor(each) for each in aims]
+    points[title] = Front(problem.objectives, (), stored, stored[:, :0])
+assets = portfolio_tables.as_points(problem, np.eye(len(problem.assets)))
 page.figure(
     "frontier",
     front_plots.frontier_with_picks(front, points, assets, units),
-    f"The frontier's {len(front):,} portfolio{'s' * (len(front) > 1)}, on the history that it was "
-    "fitted to. Along it, one objective improves only at the expense of another.",
+    "The frontier, the chosen portfolios and the single assets.",
 )
 page.figure("weights", weights_along(front, units), "What the frontier's portfolios hold.")
 
 # %%
 if picks:
-    page.section("Portfolios of note")
-    shown = list(dict.fromkeys(["mean", "volatility", *problem.objectives, "holdings"]))
-    values = measured(problem, np.array(list(picks.values())), *shown)
-    table = pd.DataFrame(values * [units.factor(each) for each in shown], columns=shown)
-    sharpe = table["mean"] / table["volatility"].where(table["volatility"] > 1e-4)
-    table = table.astype({"holdings": int}).rename(columns=units.label).assign(Sharpe=sharpe)
-    table.insert(0, "Portfolio", list(picks))
+    shown, weights = explorer.shown_measures(problem), np.array(list(picks.values()))
+    rows = dict(zip(picks, explorer.shown_values(problem, weights, shown, units), strict=True))
+    table = pd.DataFrame(rows | explorer.landmarks(problem, shown, units), index=shown).T
+    table["Sharpe"] = (table["mean"] - 100 * rate) / table["volatility"].where(lambda v: v > 1e-4)
+    table = table.rename(columns={each: units.label(each) for each in shown})
     page.table(
         "portfolios",
-        table,
-        "Measured on the history they were fitted to. Sharpe is the mean over the volatility, "
-        "with no risk-free rate. The knee is where the frontier bends most.",
-        ".2f",
+        table.rename_axis("Portfolio").reset_index(),
+        "Every measure, on all the data.",
+        {units.label("holdings"): ".0f", "*": ".2f"},
     )
-    page.table("holdings", portfolio_tables.weights(results, chosen), "Their weights.", ".1%")
 
 # %% [markdown]
-# ## How close to optimal
-
-# %%
-risk = NAMES[across_and_up(problem.objectives)[0]].lower()
-if exact is None:
-    page.say(
-        "This study has no exact solution to compare with, so the frontier is the best that the",
-        "search found, without proof.",
-        "Value at risk has no practical exact method." * ("value_at_risk" in problem.objectives),
-    )
-elif label is None:
-    page.say("The frontier was solved exactly.", run_tables.proof(exact))
-else:
-    epsilon = run_tables.medians(results, name, "epsilon_exact")[label]
-    ratios = results.references(name)["epsilon_kind"] == "multiplicative"
-    distance = number(max(epsilon - ratios, 0), ".2%")
-    page.say(
-        "The frontier comes from a search, and an exact solver checked it at a few points.",
-        f"For each of them it has a portfolio within {distance}",
-        "in every objective." if ratios else "of each objective's range.",
-        run_tables.proof(exact),
-    )
-    if len(problem.objectives) == 3:
-        figure = from_three_sides({"Frontier": front}, units, exact)
-    else:
-        figure = front_plots.fronts_with_gap({"Frontier": front}, exact, units)
-        above = front_plots.excess_at_points(front, exact)
-        gap = exact.extras["gap"]
-        up = across_and_up(problem.objectives)[1]
-        bounds = {
-            units.label(up): units.values(exact, up),
-            "Above the solver's portfolio": above,
-            "Above the proven bound": np.where(
-                gap < 1, (1 + above) / (1 - gap.clip(max=0.999)) - 1, np.nan
-            ),
-            "Solver": np.where(exact.extras["optimal"] > 0, "optimal", "time limit"),
-        }
-        page.table(
-            "bounds",
-            pd.DataFrame(bounds),
-            f"The frontier's {risk} where it must match each checked point in full. No portfolio "
-            "can beat the bound. A dash marks a level that the frontier does not reach.",
-            {units.label(up): ".2f", "*": ".2%"},
-        )
-    page.figure("gap", figure, "The frontier against the exact solver's portfolios.")
-
-# %% [markdown]
-# ## Out of sample
+# ## What to believe
 
 # %%
 sections.walk_forward(page)
@@ -145,3 +114,50 @@ if not study.walk_forward:
 if study.projection:
     page.section("Projection")
     sections.projection(page)
+
+# %% [markdown]
+# ## How close to optimal
+
+# %%
+if not settings.exact:
+    page.say(
+        "This study has no exact solution to compare with, so the frontier is the best that the",
+        "search found, without proof.",
+    )
+else:
+    exact = results.exact(name)
+    gap = Gap.of(results.median_front(name, label) if label else exact, exact, problem.signs)
+    page.say(
+        "The frontier comes from a search, and an exact solver checked it at a few points."
+        if label
+        else "The frontier was solved exactly.",
+        *gap.sentences(searched=bool(label)),
+    )
+    if label:
+        up = across_and_up(problem.objectives)[1]
+        bounds = {
+            units.label(up): units.values(exact, up),
+            "Above the solver's portfolio": gap.behind,
+            "Above the proven bound": gap.behind_bounds,
+            "Solver": np.where(gap.unproven, "time limit", "optimal"),
+        }
+        page.table(
+            "bounds",
+            pd.DataFrame(bounds),
+            "By how much the search's nearest portfolio must improve, in every objective, to match "
+            "each exact point. No portfolio can beat the bound; a dash marks a bound that tells "
+            "nothing.",
+            {units.label(up): ".2f", "*": ".2%"},
+        )
+
+# %% [markdown]
+# ## Your data
+
+# %%
+page.data()
+if units.scaled_by != 1:
+    page.say(
+        f"Yearly figures multiply the mean by {number(units.scaled_by, '.4g')}, the periods in a",
+        "year of these data, and the volatility by its square root.",
+        f"The files in results/, and front.csv, hold values per {units.period}.",
+    )

@@ -5,8 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from paretofolio.analysis.indicators import additive_epsilon, allows_ratios, multiplicative_epsilon
-from paretofolio.common.numerals import LEAST_GAP
+from paretofolio.analysis.gap import Gap
 from paretofolio.market.notes import count, some
 from paretofolio.present.remarks import remarks
 from paretofolio.problem.front import WEIGHT_PREFIX, read_front
@@ -23,17 +22,14 @@ def _first(results: Results) -> tuple[str, str | None]:
 
 
 def front_file(results: Results) -> Path:
-    problem, label = _first(results)
-    if label is None:
-        return results.folder / problem / "exact.csv"
-    return results.run_file(problem, label, results.median_seed(problem, label))
+    return results.front_file(_first(results)[0])
 
 
 def summary(results: Results, notes: Sequence[str]) -> str:
     name, label = _first(results)
     problem = results.problem(name)
     front = read_front(front_file(results))
-    dates = problem.series.shape[1]
+    dates, rate = problem.series.shape[1], results.study.problems[name].risk_free
     opening = (
         f"{count(len(front), 'portfolio')} on the front of {', '.join(problem.objectives)}, from "
         f"{count(len(problem.assets), 'asset')}" + f" and {count(dates, 'return')}" * bool(dates)
@@ -46,7 +42,7 @@ def summary(results: Results, notes: Sequence[str]) -> str:
         [*_portfolios(results)],
         [*_algorithms(results, name)],
         [f"Warning: {text}" for text in warnings]
-        + [f"Note: {text}" for text in (*remarks(problem, front), *notes)],
+        + [f"Note: {text}" for text in (*remarks(problem, front, rate), *notes)],
     ]
     return "\n\n".join("\n".join(lines) for lines in blocks if lines)
 
@@ -55,27 +51,9 @@ def _gap(results: Results, problem: str, label: str | None) -> Iterator[str]:
     if not results.study.problems[problem].exact:
         yield "Gap: unknown, as the study has no exact points to compare with."
         return
-    extras = results.exact(problem).extras
-    points, unproven = count(len(extras["gap"]), "exact point"), int((extras["optimal"] == 0).sum())
-    if label is not None:
-        yield f"Gap: at most {_behind(results, problem)} behind {points}."
-    elif not unproven:
-        yield "Gap: none. Every point is proven optimal."
-    if unproven:
-        gap = max(extras["gap"].max(), LEAST_GAP)
-        yield (
-            f"{unproven} of {points} ran out of time; the optimum's risk may be up to "
-            f"{gap:.2%} below theirs. Raise time_limit in the study to narrow that."
-        )
-
-
-def _behind(results: Results, problem: str) -> str:
-    """The epsilon indicator: as a ratio, unless objectives near or below zero spoil that."""
-    found = read_front(front_file(results), weights=False).costs
-    exact, signs = results.exact(problem).costs, results.problem(problem).signs
-    if allows_ratios(exact, signs) and (ratio := multiplicative_epsilon(found, exact, signs)) < 2:
-        return f"{max(ratio - 1, 0):.2%}"
-    return f"{max(additive_epsilon(found, exact), 0):.2%} of the front's range"
+    exact = results.exact(problem)
+    found = results.median_front(problem, label) if label else exact
+    yield from Gap.of(found, exact, results.problem(problem).signs).sentences(bool(label))
 
 
 def _portfolios(results: Results) -> Iterator[str]:

@@ -1,27 +1,38 @@
-"""The page that a reviewer opens first: every claim's verdict, then the run's provenance."""
+"""The page that a reviewer opens first: each paper's answer, its verdicts, then the provenance."""
 
-import csv
+from pathlib import Path
 from typing import Any
 
+from paretofolio.common.files import read_json
 from paretofolio.present import markup
+from paretofolio.present.verdict_tables import Scorecard, tally
 from paretofolio.study.results import Results
 
-
-def claim_rows(results: Results) -> list[dict[str, str]]:
-    """As text, so that each number keeps the digits that its claim gave it."""
-    with (results.folder / "claims.csv").open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
+ANSWER = Path("captions", "answer.json")  # In a study's report; its notebook writes it.
 
 
-def front_page(studies: list[Results], facts: dict[str, Any]) -> str:
-    shown = [
-        {
-            "name": results.name,
-            "title": results.study.title or results.name,
-            "citation": results.study.citation or "",
-            "claims": claim_rows(results),
-        }
-        for results in studies
-    ]
-    stand_ins = sorted({name for results in studies for name in results.stand_ins})
-    return markup.document("front.html", studies=shown, facts=facts, stand_ins=stand_ins)
+def front_page(
+    studies: list[Results], facts: dict[str, Any], reports: Path = Path("reports")
+) -> str:
+    shown = [_entry(results, reports / results.name / ANSWER) for results in studies]
+    scorecards = [entry["scorecard"] for entry in shown]
+    return markup.document(
+        "front.html",
+        studies=shown,
+        total=tally(scorecards),
+        calibrations=sum(each.calibrations for each in scorecards),
+        facts=facts,
+        stand_ins=sorted({name for results in studies for name in results.stand_ins}),
+    )
+
+
+def _entry(results: Results, answer: Path) -> dict[str, Any]:
+    scorecard = Scorecard.of(results)
+    return {
+        "name": results.name,
+        "title": results.study.title or results.name,
+        "citation": results.study.citation or "",
+        "answer": read_json(answer) if answer.is_file() else None,
+        "scorecard": scorecard,
+        "tally": tally([scorecard]),
+    }

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from paretofolio.common.arrays import Floats
 from paretofolio.measures.catalogue import sign_of
 from paretofolio.present import style
-from paretofolio.present.units import NAMES, Units, across_and_up
+from paretofolio.present.units import Units, across_and_up, title_of
 from paretofolio.problem.front import Front
 
 
@@ -80,7 +80,7 @@ def fronts_with_gap(
     if reference is not None:
         draw_reference(axes[0], reference, units, title, curve)
         axes[1].axvline(0, color=style.INK, linewidth=1)
-        axes[1].set_xlabel(f"Excess {NAMES[across].lower()} (%)")
+        axes[1].set_xlabel(f"Excess {title_of(across, True)} (%)")
         axes[1].locator_params(axis="x", nbins=5)
     style.legend(figure, 1.4)
     return figure

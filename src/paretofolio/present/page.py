@@ -12,11 +12,12 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from paretofolio.common.files import write_text
+from paretofolio.common.files import write_json, write_text
 from paretofolio.common.tabular import write_table
 from paretofolio.present import markup, style
-from paretofolio.present.front_page import claim_rows
+from paretofolio.present.front_page import ANSWER
 from paretofolio.present.tables import Digits, Table, latex
+from paretofolio.present.verdict_tables import Scorecard
 from paretofolio.search.peers import PYGMO_MISSING
 from paretofolio.study.results import Results
 
@@ -60,14 +61,31 @@ class Page:
     def warn(self, text: str) -> None:
         self._show("paragraph", text, "notice")
 
+    def warnings(self, texts: list[str]) -> None:
+        """The first few at once, and the others folded."""
+        self._show("warnings", texts)
+
     def points(self, *items: str) -> None:
         self._show("points", [item for item in items if item])
 
+    def answer(self, key: str, figure: Figure, caption: str, *sentences: str) -> None:
+        """What the study found, in a few sentences and a figure. The front page repeats both."""
+        text = " ".join(filter(None, sentences))
+        self._show("paragraph", text, "answer")
+        self.figure(key, figure, caption)
+        if self._folder:
+            answer = {"text": text, "figure": key, "caption": caption, "size": _size(figure)}
+            write_json(self._folder / ANSWER, answer)
+
     def scorecard(self) -> None:
         claims = self.results.table("claims")
-        self._show("scorecard", claim_rows(self.results), "")
-        columns = ["claim", "published", "reproduced", "interval", "verdict"]
+        self._show("scorecard", Scorecard.of(self.results), "")
+        columns = ["claim", "published", "reproduced", "interval", "verdict", "reading"]
         self._write_table("scorecard", Table(claims[columns]), "The claims and their verdicts.")
+
+    def explorer(self, data: dict[str, Any]) -> None:
+        """On a screen it takes the place of the figure ``frontier``, which stays for print."""
+        self._show("explorer", data)
 
     def data(self, folded: bool = True) -> None:
         """Where each data set came from, and every step of its cleaning."""
@@ -87,8 +105,7 @@ class Page:
             figure.savefig(f"{path}.pdf", metadata={"CreationDate": None})
             self._write_caption(key, caption)
         encoded = base64.b64encode(picture.getvalue()).decode()
-        size = [round(100 * inches) for inches in figure.get_size_inches()]
-        self._show("figure", key, _number_of(key), caption, encoded, size, self._links)
+        self._show("figure", key, _number_of(key), caption, encoded, _size(figure), self._links)
 
     def table(self, key: str, frame: pd.DataFrame, caption: str, digits: Digits = "#.4g") -> None:
         table = Table(frame, digits)
@@ -108,6 +125,10 @@ class Page:
         if self._folder:
             escaped = re.sub(r"([\\`*_|<>:\[\]])", r"\\\1", text)
             write_text(self._folder / "captions" / f"{key}.rst", f"\\ {escaped}\n")
+
+
+def _size(figure: Figure) -> list[int]:
+    return [round(100 * inches) for inches in figure.get_size_inches()]
 
 
 def _number_of(key: str) -> str:

@@ -21,6 +21,7 @@ METRICS = {
     "sortino": "Sortino",
     "max_drawdown": "Max drawdown",
     "turnover": "Turnover a year",
+    "tracking_error": "Tracking error",
 }
 PROJECTION_CAVEAT = (
     "A projection is not a forecast. It assumes that the returns which the weights were fitted to "

@@ -6,14 +6,16 @@ import numpy as np
 
 from paretofolio.market.notes import some
 from paretofolio.measures.catalogue import TAIL_RISKS
+from paretofolio.present.units import Units, title_of
 from paretofolio.problem.front import Front
 from paretofolio.problem.model import Problem
 from paretofolio.study.problem_settings import ProblemSettings
 
 _FEW_IN_TAIL = 10
+_CASH_LIKE = 0.05  # Of the median asset's volatility.
 
 
-def constraints_in_words(settings: ProblemSettings) -> str:
+def constraints_in_words(settings: ProblemSettings, problem: Problem, units: Units) -> str:
     limits, rules = settings.constraints, ["long only", "fully invested"]
     counts = {"exactly": limits.holdings, "at most": limits.max_holdings}
     rules += [
@@ -29,12 +31,18 @@ def constraints_in_words(settings: ProblemSettings) -> str:
             rules.append(
                 f"{words} {'its own limit' if isinstance(bound, dict) else f'{100 * bound:g}%'}"
             )
+    if limits.required:
+        rules.append(f"always with {some(limits.required)}")
+    for key, cap in {(cap.key, cap.sign): cap for cap in problem.caps}.items():
+        name = f"each {cap.key}" if cap.name != cap.key else title_of(key[0], inside=True)
+        level = f"{cap.level * units.factor(cap.name):.4g}{units.unit(cap.name)}"
+        rules.append(f"{name} at {'most' if cap.sign > 0 else 'least'} {level}")
     tail = f" The tail is the worst {100 * settings.alpha:g}% of the returns."
-    has_tail = any(name in TAIL_RISKS for name in settings.objectives)
+    has_tail = any(name in TAIL_RISKS for name in (*settings.objectives, *(limits.at_most or ())))
     return f"Constraints: {', '.join(rules)}." + tail * has_tail
 
 
-def remarks(problem: Problem, front: Front) -> Iterator[str]:
+def remarks(problem: Problem, front: Front, risk_free: float = 0.0) -> Iterator[str]:
     """Whatever would otherwise make the frontier look like a mistake."""
     names, (assets, dates) = np.array(problem.assets), problem.series.shape
     volatility = np.sqrt(problem.covariance.diagonal())
@@ -42,6 +50,12 @@ def remarks(problem: Problem, front: Front) -> Iterator[str]:
         yield (
             f"The return of {some(names[constant])} never varies, so it counts as free of risk. "
             "If that is a stale price and not cash, exclude it."
+        )
+    calm = ~constant & (volatility < _CASH_LIKE * np.median(volatility))
+    if not risk_free and (cash := calm & (problem.mean > 0)).any():
+        yield (
+            f"{some(names[cash])} moves almost like cash, and with no risk-free rate that wins the "
+            "best Sharpe ratio. Give the rate: --risk-free, or risk_free in the study."
         )
     if twins := _twins(problem):
         yield f"These assets have identical returns, so their split is arbitrary: {some(twins)}."

@@ -17,6 +17,7 @@ from paretofolio.common.files import write_text
 from paretofolio.errors import InputError
 from paretofolio.present import markup
 from paretofolio.present.cells import run_cells
+from paretofolio.present.explorer import charting_library
 from paretofolio.present.page import FOLDER, STUDY
 from paretofolio.study.results import Results
 from paretofolio.workflow.job import disk_fault
@@ -44,7 +45,9 @@ def render_notebook(source: Path, study: str, page: Path) -> None:
     write_text(page.with_name("notebook.ipynb"), nbformat.writes(notebook))
     body, contents = _with_anchors("\n".join(_blocks(notebook)))
     title = Results(study).study.title or study
-    write_text(page, markup.document("study.html", title=title, body=body, contents=contents))
+    charting = charting_library() if '<section class="explorer"' in body else ""
+    parts = {"title": title, "body": body, "contents": contents, "charting": charting}
+    write_text(page, markup.document("study.html", **parts))
 
 
 def _execute(notebook: Any, source: Path, study: str, folder: Path) -> None:

@@ -18,18 +18,21 @@ class Strip(NamedTuple):
     title: str
     label: str
     by_seed: Mapping[str, Floats]
+    published: Mapping[str, float] | None = None
 
 
-def seed_strips(strips: list[Strip], columns: int = 2) -> Figure:
+def seed_strips(strips: list[Strip], columns: int = 2, **options: str) -> Figure:
     """A row for each algorithm, with a dot for each seed and a bar at the median."""
     rows = max(len(strip.by_seed) for strip in strips)
-    figure, axes = style.panels(len(strips), columns, 0.85 + 0.27 * rows)
+    figure, axes = style.panels(len(strips), columns, 0.85 + 0.27 * rows, **options)
     looks = style.looks(dict.fromkeys(name for strip in strips for name in strip.by_seed))
     for panel, strip in zip(axes, strips, strict=True):
         for row, (name, values) in enumerate(strip.by_seed.items()):
             spread = row + np.linspace(-0.22, 0.22, len(values) + 2)[1:-1]
             panel.plot(values, spread, **looks[name].dots(4))
             panel.vlines(np.median(values), row - 0.36, row + 0.36, color=style.INK, linewidth=1.4)
+            if strip.published:
+                panel.plot(strip.published[name], row, "x", color=style.INK, markeredgewidth=1.6)
         panel.set_yticks(range(len(strip.by_seed)), [style.short(n, 24) for n in strip.by_seed])
         panel.set(title=strip.title, xlabel=strip.label, ylim=(len(strip.by_seed) - 0.5, -0.5))
         panel.locator_params(axis="x", nbins=4)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from paretofolio.common.numerals import LEAST_GAP, number
 from paretofolio.present.run_plots import Strip
-from paretofolio.present.units import NAMES
+from paretofolio.present.units import title_of
 from paretofolio.problem.front import Front
 from paretofolio.study.results import Results
 
@@ -65,7 +65,7 @@ QUALITY_DIGITS = {"ε": ".4f", "*": ".2f"}
 def quality_caption(results: Results, problem: str) -> str:
     references = results.references(problem)
     point = references["points"]["hypervolume"]
-    where = ", ".join(f"{NAMES[name].lower()} {number(point[name], '.4g')}" for name in point)
+    where = ", ".join(f"{title_of(name, True)} {number(point[name], '.4g')}" for name in point)
     best = "exact" if results.study.problems[problem].exact else "pooled"
     kind = "ε is the factor by which a front must improve to cover the {} front, so 1 is best."
     if references["epsilon_kind"] == "additive":

@@ -1,14 +1,17 @@
 """Whole parts of a page that several notebooks share."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import pandas as pd
 
+from paretofolio.analysis.baselines import EQUAL
 from paretofolio.common.numerals import number
 from paretofolio.present import front_plots, portfolio_tables, run_plots, run_tables, wealth_plots
 from paretofolio.present.page import Page
 from paretofolio.present.space_plots import from_three_sides
 from paretofolio.present.units import Units
+from paretofolio.study.backtests import AGAINST_EQUAL, with_risk_free
+from paretofolio.study.results import Results
 
 _MOST_FRONTS = 6
 _DRAWS = {
@@ -16,7 +19,21 @@ _DRAWS = {
     "uniform": "a Markov chain on ranges of the return, drawing uniformly within a range",
     "block": "a block bootstrap of the history",
 }
-_PERFORMANCE_DIGITS = {"Mean a year": ".1%", "Max drawdown": ".1%", "*": ".2f"}
+_PERFORMANCE_DIGITS = {
+    "Mean a year": ".1%",
+    "Max drawdown": ".1%",
+    "Tracking error": ".1%",
+    "*": ".2f",
+}
+
+
+def for_each_reading(results: Results, table: Callable[[Results], pd.DataFrame]) -> pd.DataFrame:
+    """One table below another, each with its reading's name in a first column."""
+    parts = {reading: table(under) for reading, under in results.by_reading().items()}
+    for reading, part in parts.items():
+        if reading:
+            part.insert(0, ("", "Reading") if part.columns.nlevels > 1 else "Reading", reading)
+    return pd.concat(parts.values())
 
 
 def quality(page: Page, problem: str, key: str, lead: str = "") -> None:
@@ -82,15 +99,26 @@ def walk_forward(page: Page) -> None:
         f"{settings.every} {period}s ({fits['date'].nunique()} in all), on {past} and on nothing",
         "later. Weights drift in between, and each trade costs",
         f"{number(100 * settings.cost, 'g')}% of the amount bought or sold.",
-        "Equal weights are restored on the same dates, whatever the constraints.",
+        "The baselines are restored on the same dates, whatever the constraints: equal weights,",
+        "weights inverse to volatility, and hierarchical risk parity.",
     )
     figure = wealth_plots.wealth_lines({"": wealth}, titles)
     page.figure("walk-forward-wealth", figure, "Wealth in the walk-forward backtest, after costs.")
+    summary = results.table("walk-forward")
+    table = portfolio_tables.performance(summary, titles)
+    if AGAINST_EQUAL[0] in summary:  # Results of earlier versions lack it.
+        difference, low, high = (summary[column] for column in AGAINST_EQUAL)
+        intervals = run_tables.with_intervals(pd.DataFrame({"low": low, "high": high}), ".2f")
+        rivals = summary["portfolio"] != EQUAL
+        table["Sharpe less equal weights'"] = difference.where(rivals)
+        table["95% interval"] = intervals.where(rivals & low.notna(), "–")
+    rate = with_risk_free(results, settings, settings.problem).risk_free
     page.table(
         "walk-forward",
-        portfolio_tables.performance(results.table("walk-forward"), titles),
-        f"The walk-forward backtest, with a risk-free rate of {100 * settings.risk_free:g}%. "
-        "Turnover is the amount bought plus the amount sold, in multiples of wealth.",
+        table,
+        f"The walk-forward backtest, with a risk-free rate of {100 * rate:.3g}%. Turnover is the "
+        "amount bought plus the amount sold, in multiples of wealth. The interval is from a block "
+        "bootstrap; where it spans zero, the difference cannot be told from luck.",
         _PERFORMANCE_DIGITS,
     )
 

@@ -8,12 +8,12 @@ from matplotlib.figure import Figure
 
 from paretofolio.common.arrays import Floats
 from paretofolio.present import style
-from paretofolio.present.units import NAMES, Units
+from paretofolio.present.units import Units, title_of
 from paretofolio.problem.front import Front
 
 
 def _two_lines(units: Units, objective: str) -> str:
-    return f"{NAMES[objective]}\n({units.unit(objective)})"
+    return title_of(objective) + f"\n({units.unit(objective)})" * bool(units.unit(objective))
 
 
 def from_three_sides(

@@ -3,21 +3,28 @@
 from dataclasses import dataclass
 
 from paretofolio.common.arrays import Floats
+from paretofolio.errors import InputError
+from paretofolio.measures.catalogue import MEASURES, measure_named
+from paretofolio.measures.definition import Measure
+from paretofolio.measures.score import Score
 from paretofolio.problem.front import Front
 from paretofolio.study.results import Results
 
-NAMES = {
-    "mean": "Mean return",
-    "variance": "Variance",
-    "volatility": "Volatility",
-    "semivariance": "Semivariance",
-    "expected_shortfall": "Expected shortfall",
-    "value_at_risk": "Value at risk",
-    "max_drawdown": "Maximum drawdown",
-    "holdings": "Holdings",
-}
+NAMES = {name: measure.title for name, measure in MEASURES.items()}
 _PERIODS = {"day": (240, 370), "week": (48, 54), "month": (11, 13), "quarter": (3.5, 4.5)}
-_YEARLY_POWER = {"mean": 1, "variance": 1, "semivariance": 1, "volatility": 0.5}
+
+
+def _measure(name: str) -> Measure:
+    """A name that is no objective is a score or a group, as a limit names it."""
+    try:
+        return measure_named(name)
+    except InputError:
+        return Score(name, directed=False)
+
+
+def title_of(name: str, inside: bool = False) -> str:
+    """``inside`` a sentence, only the user's own names keep their capitals."""
+    return _measure(name).title.lower() if inside and name in MEASURES else _measure(name).title
 
 
 def period_word(periods_per_year: float) -> str:
@@ -45,17 +52,17 @@ class Units:
         return cls(word, yearly or settings.annualize, periods if rescaled else 1.0)
 
     def factor(self, objective: str) -> float:
-        percent = {"holdings": 1, "variance": 1e4, "semivariance": 1e4}.get(objective, 100)
-        return float(percent * self.scaled_by ** _YEARLY_POWER.get(objective, 0))
+        measure = _measure(objective)
+        return float(100**measure.percent * self.scaled_by**measure.yearly_power)
 
     def unit(self, objective: str) -> str:
-        if objective in ("holdings", "max_drawdown"):
-            return "assets" if objective == "holdings" else "%"
-        period = "year" if self.yearly and objective in _YEARLY_POWER else self.period
-        return f"%{'²' * objective.endswith('variance')} a {period}"
+        measure = _measure(objective)
+        period = "year" if self.yearly and measure.yearly_power else self.period
+        return (measure.noun, "%", "%²")[measure.percent] + f" a {period}" * measure.per_period
 
     def label(self, objective: str) -> str:
-        return f"{NAMES[objective]} ({self.unit(objective)})"
+        unit = self.unit(objective)
+        return title_of(objective) + f" ({unit})" * bool(unit)
 
     def values(self, front: Front, objective: str) -> Floats:
         return front.values[:, front.names.index(objective)] * self.factor(objective)
@@ -63,5 +70,8 @@ class Units:
 
 def across_and_up(names: tuple[str, ...]) -> tuple[str, str]:
     """The objectives for the two axes: a risk across, and the mean up if it is one of them."""
-    across = min((name for name in names if name != "mean"), key=lambda name: name == "holdings")
+    others = (name for name in names if name != "mean")
+    across = min(
+        others, key=lambda n: (not _measure(n).per_period, n not in MEASURES, n == "holdings")
+    )
     return across, "mean" if "mean" in names else next(name for name in names if name != across)

@@ -9,6 +9,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from paretofolio.present import style
+from paretofolio.present.portfolio_tables import METRICS
 
 _WEALTH = "Wealth per 1 invested"
 _BENCHMARKS = {"index": "-", "equal-weights": (0, (1, 1))}
@@ -34,6 +35,28 @@ def wealth_lines(groups: Mapping[str, pd.DataFrame], titles: Mapping[str, str]) 
         panel.set(title=heading, xlabel="Date")
         _date_ticks(panel, 9 if len(groups) == 1 else 7)
     axes[0].set_ylabel(_WEALTH)
+    style.legend(figure)
+    return figure
+
+
+def beside_published(
+    backtests: Mapping[str, pd.DataFrame],
+    published: pd.DataFrame,
+    titles: Mapping[str, str],
+    metrics: list[str],
+) -> Figure:
+    """A row for each portfolio: its published figure, and ours from each of ``backtests``."""
+    figure, axes = style.panels(len(metrics), 2, 1.2 + 0.32 * len(published), sharey=True)
+    rows = np.arange(len(published))
+    for panel, metric in zip(axes, metrics, strict=True):
+        panel.plot(published[metric], rows, "x", color=style.INK, mew=1.6, ms=7, label="The paper")
+        for name, look in style.looks(backtests).items():
+            values = backtests[name].loc[published.index, metric]
+            panel.plot(
+                values, rows, label=name or "Ours", **look.dots(7) | {"markeredgewidth": 1.2}
+            )
+        panel.set(xlabel=METRICS[metric], ylim=(len(rows) - 0.5, -0.5))
+    axes[0].set_yticks(rows, [titles[name] for name in published.index])
     style.legend(figure)
     return figure
 

@@ -136,7 +136,7 @@ def _spread(setting: str, bound: Any, names: Sequence[str], default: float) -> F
 def _assign_classes(classes: Any, assets: Sequence[str]) -> tuple[list[str], Integers]:
     if classes is None:
         return ["all assets"], np.zeros(len(assets), dtype=np.int64)
-    label_of = _labels_by_asset(classes, assets)
+    label_of = labels_by_asset(classes, assets)
     if missing := [a for a in assets if label_of.get(a, "").strip() in _NO_CLASS]:
         shown = ", ".join(missing[:8]) + (f" and {len(missing) - 8} more" if missing[8:] else "")
         raise InputError(f"classes gives no class for {shown}. Give every asset a class.")
@@ -150,7 +150,7 @@ def _assign_classes(classes: Any, assets: Sequence[str]) -> tuple[list[str], Int
     return names, np.array([names.index(label_of[asset]) for asset in assets], dtype=np.int64)
 
 
-def _labels_by_asset(classes: Any, assets: Sequence[str]) -> dict[str, str]:
+def labels_by_asset(classes: Any, assets: Sequence[str]) -> dict[str, str]:
     if not hasattr(classes, "keys"):
         if isinstance(classes, str) or not hasattr(classes, "__len__"):
             raise InputError("classes must be a mapping such as {'AAPL': 'tech'}, or a list.")

@@ -1,7 +1,7 @@
 """A Pareto front of portfolios, and its file format."""
 
 import csv
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -18,6 +18,7 @@ from paretofolio.problem.model import Problem
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 WEIGHT_PREFIX = "w:"
 _EXTRAS = ("gap", "optimal")
@@ -27,7 +28,8 @@ _EXTRAS = ("gap", "optimal")
 class Front:
     """Non-dominated portfolios, without duplicates, sorted by the first objective that is a risk.
 
-    ``objectives``, ``weights``, ``gap`` and ``to_csv`` are public; the arrays behind them are not.
+    ``objectives``, ``weights``, ``gap``, ``pick``, ``plot`` and ``to_csv`` are public; the arrays
+    behind them are not.
     """
 
     names: tuple[str, ...]
@@ -70,6 +72,37 @@ class Front:
         import pandas as pd
 
         return pd.Series(self.extras["gap"], name="gap") if "gap" in self.extras else None
+
+    def pick(
+        self,
+        rule: str,
+        *,
+        risk_free: float = 0.0,
+        at_most: Mapping[str, float] | None = None,
+        at_least: Mapping[str, float] | None = None,
+    ) -> "pd.Series":
+        """The weights of one portfolio, named by its row.
+
+        Args:
+            rule: ``max_sharpe``, ``knee``, ``max_mean``, or ``min_`` and a measure.
+            risk_free: The rate in the Sharpe ratio, per period of the data.
+            at_most: Pick only among portfolios that meet these targets, each per period.
+            at_least: Likewise.
+        """
+        from paretofolio.analysis.picks import pick_row
+
+        if self.problem is None:
+            raise InputError("This front has no data to pick by. Use one that optimize returned.")
+        row = pick_row(
+            self.problem, self, rule, risk_free=risk_free, at_most=at_most, at_least=at_least
+        )
+        return self.weights.iloc[row].copy()
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the front, with a third objective as its colour, on ``ax`` or in a new figure."""
+        from paretofolio.present.api_plot import draw_front
+
+        return draw_front(self, ax)
 
     def measure(self, name: str) -> Measure:
         return self.problem.measure(name) if self.problem else measure_named(name)

@@ -60,6 +60,12 @@ class Results:
         """A study that names no readings has one, with an empty name."""
         return {name: self.under(name) for name in self.layout.first.readings or [""]}
 
+    @property
+    def deciding(self) -> "Results":
+        """Under the reading that is the authors' own code, or else under the first."""
+        coded = [name for name, each in self.layout.first.readings.items() if each.authors_code]
+        return self.under(next(iter(coded), next(iter(self.layout.first.readings), "")))
+
     def data(self, dataset: str) -> StoredData:
         return self._data.setdefault(dataset, StoredData(self.root / "data" / dataset))
 
@@ -119,6 +125,12 @@ class Results:
 
     def median_front(self, problem: str, algorithm: str) -> Front:
         return self.front(problem, algorithm, self.median_seed(problem, algorithm))
+
+    def front_file(self, problem: str) -> Path:
+        """The front that a user gets: that of the first algorithm, or else the exact one."""
+        if (label := next(iter(self.study.problems[problem].algorithms), None)) is None:
+            return self.table_file(problem, "exact")
+        return self.run_file(problem, label, self.median_seed(problem, label))
 
     def titles(self, problem: str) -> dict[str, str]:
         algorithms = self.study.problems[problem].algorithms

@@ -1,0 +1,85 @@
+"""What to believe: each fitted figure beside what its rule delivered, and whether that is luck."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from paretofolio.analysis.baselines import EQUAL
+from paretofolio.analysis.picks import sharpe_ratios
+from paretofolio.common.arrays import Floats
+from paretofolio.present import portfolio_tables
+from paretofolio.present.explorer import row_of, shown_values
+from paretofolio.present.run_tables import joined
+from paretofolio.present.units import Units
+from paretofolio.problem.front import Front
+from paretofolio.study.analysis_settings import Choice
+from paretofolio.study.results import Results
+
+FITTED, DELIVERED = "Fitted on all the data", "Delivered by the same rule"
+DIGITS = {"Row": ".0f", "Sharpe": ".2f", "*": ".1f"}
+
+
+def sharpe_of(results: Results, name: str, weights: Floats, units: Units) -> Floats:
+    """In the units of the page, and over the problem's risk-free rate."""
+    problem, rate = results.problem(name), results.study.problems[name].risk_free
+    yearly = replace(problem, annualize=problem.annualize or units.scaled_by)
+    return sharpe_ratios(yearly, weights, rate)
+
+
+def same_rule(results: Results, portfolio: str) -> str | None:
+    """The walk-forward's strategy that picks as this portfolio does."""
+    ours, forward = results.study.portfolios[portfolio], results.study.walk_forward
+    if forward is None or forward.problem != ours.problem:
+        return None
+    keys = set(Choice.model_fields)
+    rule = ours.model_dump(include=keys)
+    alike = (n for n, each in forward.strategies.items() if each.model_dump(include=keys) == rule)
+    return next(alike, None)
+
+
+def choices(results: Results, names: list[str], front: Front, units: Units) -> pd.DataFrame:
+    """A row for each of these portfolios, which come from one problem."""
+    source, titles = results.study.portfolios[names[0]].problem, portfolio_tables.titles(results)
+    weights = np.array([portfolio_tables.representative(results, name) for name in names])
+    fitted = shown_values(results.problem(source), weights, ["mean", "volatility"], units)
+    rows = [row_of(front, each) for each in weights]
+    table: dict[Any, Any] = {
+        ("", "Portfolio"): [titles[name] for name in names],
+        ("", "Row"): np.array(rows, dtype=float),
+        (FITTED, "Mean (%)"): fitted[:, 0],
+        (FITTED, "Volatility (%)"): fitted[:, 1],
+        (FITTED, "Sharpe"): sharpe_of(results, source, weights, units),
+    }
+    if any(rules := [same_rule(results, name) for name in names]):
+        summary = results.table("walk-forward").set_index("portfolio")
+        wealth = results.table("walk-forward-wealth").drop(columns="date")
+        returns = wealth / wealth.shift(fill_value=1) - 1
+        periods = results.data_of(source).periods_per_year
+        for heading, values in [
+            ("Mean (%)", 100 * periods * returns.mean()),
+            ("Volatility (%)", 100 * periods**0.5 * returns.std()),
+            ("Sharpe", summary["sharpe"]),
+        ]:
+            table[DELIVERED, heading] = values.reindex(rules).to_numpy()
+    return pd.DataFrame(table)
+
+
+def against_equal_weights(results: Results) -> Iterator[str]:
+    """A sentence for the strategies ahead of equal weights, those behind, and those in doubt."""
+    table = results.table("walk-forward").set_index("portfolio")
+    if (forward := results.study.walk_forward) is None or "sharpe_difference_low" not in table:
+        return
+    titles = portfolio_tables.titles(results, strategies=True)
+    own = table.loc[list(forward.strategies)]
+    ahead, behind = own["sharpe_difference_low"] > 0, own["sharpe_difference_high"] < 0
+    yield f"Out of sample, equal weights had a Sharpe ratio of {table.loc[EQUAL, 'sharpe']:.2f}."
+    for rows, words in [
+        (ahead, "{} beat that by more than luck explains."),
+        (behind, "{} fell short of that by more than luck explains."),
+        (~ahead & ~behind, "For {}, the difference from that cannot be told from luck."),
+    ]:
+        if rows.any():
+            yield words.format(joined([f"“{titles[name]}”" for name in own.index[rows]]))
