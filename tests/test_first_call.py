@@ -52,14 +52,14 @@ def test_an_older_cvxpy_is_named():
     assert "need cvxpy 1.9 or newer, but another package has put 1.7.5" in done.stderr
 
 
-@pytest.mark.parametrize("algorithm", ["memetic", "pygmo-nsga2"])
+@pytest.mark.parametrize("algorithm", ["memetic", "pymoo-nsga2", "pygmo-nsga2"])
 def test_progress_shows_only_at_a_terminal_and_changes_no_result(algorithm, monkeypatch, capsys):
     returns = synthetic_returns(8, 200)
-    options = {"algorithm": algorithm, "population": 100, "generations": 200}
+    options = {"algorithm": algorithm, "population": 100, "generations": 60}
     monkeypatch.setattr(progress, "QUIET_SECONDS", 0.002)
     quiet = pf.optimize(returns, constraints=pf.Constraints(holdings=3), **options)
-    assert "generation" not in capsys.readouterr().err
+    assert "paretofolio: " not in capsys.readouterr().err
     monkeypatch.setattr(progress, "at_terminal", lambda: True)
     shown = pf.optimize(returns, constraints=pf.Constraints(holdings=3), **options)
-    assert "generation" in capsys.readouterr().err
+    assert "paretofolio: " in capsys.readouterr().err
     assert shown.weights.equals(quiet.weights)

@@ -94,7 +94,9 @@ def optimize(
         )
         if callable(algorithm):
             return Front.of(problem, run_custom(problem, algorithm, search, int(seed)))
-        counted = (lambda *_: progress.step("generation")) if progress.at_terminal() else None
+        # Watching pygmo restarts it, which would change the result.
+        watched = progress.at_terminal() and method != "pygmo-nsga2"
+        counted = (lambda *_: progress.step("generation")) if watched else None
         return solve(problem, search, int(seed), counted)
 
 
