@@ -35,7 +35,7 @@ dependencies:
       - pyyaml>=6
       - requests>=2.32
       - scipy>=1.15
-      - skfolio>=0.10
+      - skfolio>=1.12.2
       - snakemake>=9.27,<10
       - snakemake-executor-plugin-slurm>=2.8
       - urllib3>=2

@@ -11,6 +11,7 @@ from paretofolio.common.tabular import write_table
 from paretofolio.exact.front import exact_front
 from paretofolio.market.sources.store import store
 from paretofolio.study.analyses import ANALYSES, analyse
+from paretofolio.study.mandate_files import mandate_of
 from paretofolio.study.prepare import prepare
 from paretofolio.study.results import Results
 from paretofolio.study.runs import run
@@ -34,6 +35,8 @@ def computed(study, folder):
     receipt = {"source": 0, "stand_in": False, "files": []}
     store(study.datasets["prices"], receipt, folder, results.root / "data" / "prices")
     settings, place = study.problems["frontier"], results.folder / "frontier"
+    if settings.has_mandate:
+        mandate_of(results, "frontier").save(place / "mandate.json")
     (problem := prepare(results, "frontier")).save(place / "problem.npz")
     if exact := settings.exact:
         exact_front(problem, exact.points, exact.time_limit).to_csv(place / "exact.csv")

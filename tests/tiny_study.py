@@ -13,6 +13,7 @@ from paretofolio.market.sources.retrieval import retrieve
 from paretofolio.market.sources.store import store
 from paretofolio.study.analyses import ANALYSES, analyse
 from paretofolio.study.home import MANIFEST
+from paretofolio.study.mandate_files import mandate_of
 from paretofolio.study.prepare import prepare
 from paretofolio.study.results import Results
 from paretofolio.study.runs import history_reference, run
@@ -55,7 +56,9 @@ def run_study(study, root, mirror=None):
 
 def _solve(results, name):
     """Makes only what is missing, since readings share files."""
-    settings, problem = results.study.problems[name], prepare(results, name)
+    if (settings := results.study.problems[name]).has_mandate:
+        mandate_of(results, name).save(results.folder / results.layout.mandate(name))
+    problem = prepare(results, name)
     problem.save(results.folder / results.layout.problem(name))
     exact = results.table_file(name, "exact") if settings.exact else None
     if exact and not exact.exists():

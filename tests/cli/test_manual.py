@@ -1,4 +1,4 @@
-"""The commands of docs/own-prices.md and docs/own-algorithm.md, run as they are printed."""
+"""The commands of the manual, run as they are printed."""
 
 import os
 import re
@@ -37,7 +37,7 @@ def folder(tmp_path):
 
 @pytest.mark.timeout(600)  # It may be the first to compile.
 def test_from_a_price_file_to_a_report_and_an_edit(folder):
-    clean, run, rerun = blocks("own-prices.md", "sh")
+    clean, run, trade, rerun = blocks("own-prices.md", "sh")
     assert "52 a year" in shell(clean, folder).stderr
     done, out = shell(run, folder), folder / "five"
     assert all(re.match(r"\[ ?\d+/\d+ ", line) for line in done.stderr.splitlines())
@@ -59,6 +59,9 @@ def test_from_a_price_file_to_a_report_and_an_edit(folder):
     sectors = pd.read_csv(folder / "sectors.csv", index_col=0)["Sector"]
     assert weights.T.groupby(sectors).sum().max(axis=None) <= 0.5 + 1e-9
 
+    assert "keep every limit" in shell(trade, folder).stdout
+    assert (pd.read_csv(out / "orders.csv")["shares"] > 0).sum() == 5
+
     study, backtest = out / "study.yaml", out / "results/portfolio/walk-forward.csv"
     text, before = study.read_text(), pd.read_csv(backtest)["cumulative"]
     study.write_text(text.replace("cost: 0.001", "cost: 0.005"))
@@ -76,11 +79,58 @@ def test_from_a_price_file_to_a_report_and_an_edit(folder):
     assert [(out / name).read_bytes() for name in ("front.csv", "report.html")] == kept
 
 
-def test_the_python_example(folder, monkeypatch):
+def test_the_python_examples(folder, monkeypatch):
     monkeypatch.chdir(folder)
-    (code,) = blocks("own-prices.md", "python")
-    exec(code, {})
+    for code in blocks("measures.md", "python") + blocks("own-prices.md", "python"):
+        exec(code, {})
     assert ((pd.read_csv("front.csv").filter(like="w:") > 0).sum(axis=1) == 5).all()
+
+
+def recipe(number, folder, out):
+    """Run it, and return the weights of its front, the front, and what each command printed."""
+    commands = re.split(r"\n(?=paretofolio)", blocks("mandates.md", "sh")[number])
+    said = [shell(command, folder).stdout for command in commands]
+    front = pd.read_csv(folder / out / "front.csv")
+    return front.filter(like="w:").rename(columns=lambda name: name[2:]), front, said
+
+
+@pytest.mark.timeout(600)
+def test_the_recipe_that_rebalances(folder):
+    weights, _, said = recipe(0, folder, "next")
+    last = pd.read_csv(folder / "prices.csv", index_col=0).iloc[-1]
+    shares = pd.read_csv(folder / "holdings.csv", index_col=0)["shares"]
+    values = (shares * last).reindex(last.index).fillna(0)
+    wealth = values.sum() + shares.get("cash", 0)
+    sectors = pd.read_csv(folder / "attributes.csv", index_col=0)["sector"]
+    assert (weights - values / wealth).abs().sum(axis=1).max() == pytest.approx(0.3, abs=1e-6)
+    assert weights.T.groupby(sectors).sum().max(axis=None) <= 0.4 + 1e-6
+    orders = pd.read_csv(folder / "next/orders.csv", index_col=0)
+    assert 0 < (orders["trade"].abs() * last).sum() <= 0.3 * wealth
+    assert (orders["shares"] * last).sum() <= wealth
+    assert "keep every limit" in said[1]
+
+
+@pytest.mark.timeout(600)
+def test_the_recipe_that_follows_an_index(folder):
+    weights, front, _ = recipe(1, folder, "tracker")
+    assets, index = (
+        pd.read_csv(folder / name, index_col=0).pct_change().iloc[1:]
+        for name in ("prices.csv", "index.csv")
+    )
+    errors = (assets @ weights.T).sub(index.iloc[:, 0], axis=0).std()
+    np.testing.assert_allclose(front["tracking_error"], errors)
+    assert sorted((weights > 0).sum(axis=1)) == [1, 2, 3, 4, 5, 6]
+
+
+@pytest.mark.timeout(600)
+def test_the_recipe_that_trades_a_score_against_risk(folder):
+    weights, front, said = recipe(2, folder, "green")
+    attributes = pd.read_csv(folder / "attributes.csv", index_col=0)
+    means = pd.read_csv(folder / "prices.csv", index_col=0).pct_change().mean()
+    np.testing.assert_allclose(front["max:esg"], weights @ attributes["esg"])
+    assert (52 * weights @ means).min() >= 0.05 - 1e-6
+    assert weights.T.groupby(attributes["country"]).sum().max(axis=None) <= 0.5 + 1e-6
+    assert "Look-ahead" in said[0]
 
 
 def test_the_page_shows_the_example_files():

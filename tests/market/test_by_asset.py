@@ -101,7 +101,7 @@ def test_cash_counts_in_the_weights():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("asset,shares\nKOO,1\n7203,1\n", "holds KOO, which is not in the data.*'KO'"),
+        ("asset,shares\nKOO,1\n7203,1\n", "holds 'KOO', which is not in the data.*'KO'"),
         ("asset,value\nKO,1\n,7\n", "an asset without a name"),
         ("asset,shares\nKO,-1\n", "long-only"),
         ("asset,shares\nKO,0\n", "holds nothing"),

@@ -75,10 +75,34 @@ rule record_study:
         "job record_study {output:q} <<<{params.settings:q} >{log:q} 2>&1"
 
 
+rule read_mandate:
+    """Read the attributes, holdings, benchmark and forecasts that a problem names."""
+    input:
+        data=lambda wildcards: plan(wildcards).data_files(wildcards.problem),
+    output:
+        "results/{study}/{problem}/mandate{reading}.json",
+    log:
+        "logs/read_mandate/{study}/{problem}{reading}.log",
+    priority: 10
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(1000),
+        runtime=minutes(5),
+    params:
+        study=untracked_study,
+        settings=lambda wildcards: plan(wildcards).definition(wildcards.problem),
+        checksums=lambda wildcards: plan(wildcards).mandate_checksums(wildcards.problem),
+        code=job_code("read_mandate"),
+    shell:
+        "job read_mandate {wildcards.problem} {output:q} <<<{params.study:q} >{log:q} 2>&1"
+
+
 rule prepare:
     """Check a problem against its data, and store it in the form that solvers load."""
     input:
         data=lambda wildcards: plan(wildcards).data_files(wildcards.problem),
+        mandate=lambda wildcards: plan(wildcards).mandate_file(wildcards.problem),
     output:
         "results/{study}/{problem}/problem{reading}.npz",
     log:

@@ -36,6 +36,12 @@ def simulate(returns: Floats, targets: Mapping[int, Floats], cost: float = 0.0) 
     return Track(earned, turnover)
 
 
+def drifted(weights: Floats, returns: Floats) -> Floats:
+    """What fully invested ``weights`` have become after these periods without a trade."""
+    values = weights * (1 + returns).prod(axis=0)
+    return np.asarray(values / (values.sum() or 1.0))
+
+
 def hold(returns: Floats, weights: Floats, style: Literal["constant", "buy_and_hold"]) -> Floats:
     """Constant weights are restored every period, at no cost; bought ones drift."""
     return returns @ weights if style == "constant" else simulate(returns, {0: weights}).returns

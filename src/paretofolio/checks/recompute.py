@@ -22,6 +22,7 @@ from paretofolio.study.analyses import ANALYSES, analyse
 from paretofolio.study.analysis_settings import WalkForward
 from paretofolio.study.backtests import AGAINST_EQUAL, walk_forward
 from paretofolio.study.prepare import prepare
+from paretofolio.study.refits import Refits
 from paretofolio.study.results import Results
 from paretofolio.study.scoring import Scoring
 
@@ -82,7 +83,7 @@ def _faults_of(path: Path, front: Front, problem: Problem) -> Iterator[str]:
 
 def _beaten_optima(path: Path, front: Front, exact: Front) -> Iterator[str]:
     risks = [name for name in exact.names if name != "mean"]
-    if len(risks) == 1:
+    if len(risks) == 1 and exact.measure(risks[0]).sign > 0:
         optima = exact.values[:, exact.names.index(risks[0])]
         bounds = optima - np.abs(optima) * (exact.extras["gap"] + _SOLVER_TOLERANCE) - 1e-12
         means = exact.values[:, exact.names.index("mean")]
@@ -105,7 +106,9 @@ def table_faults(results: Results) -> Iterator[str]:
         if getattr(study, section) and is_own(ANALYSES[section].tables[0]):
             yield from _compared(results, partial(analyse, results, section))
     if study.walk_forward and is_own("walk-forward"):
-        yield from _compared(results, partial(_traded_again, results, study.walk_forward))
+        broken: list[str] = []
+        yield from _compared(results, partial(_traded_again, results, study.walk_forward, broken))
+        yield from broken
 
 
 def _scores(scoring: Scoring) -> dict[str, pd.DataFrame]:
@@ -113,15 +116,26 @@ def _scores(scoring: Scoring) -> dict[str, pd.DataFrame]:
     return scoring.tables(significance) | scoring.logs()
 
 
-def _traded_again(results: Results, settings: WalkForward) -> dict[str, pd.DataFrame]:
-    """From the stored weights, since the refits would repeat their searches."""
+def _traded_again(
+    results: Results, settings: WalkForward, broken: list[str]
+) -> dict[str, pd.DataFrame]:
+    """From the stored weights, since the refits would repeat their searches.
+
+    ``broken`` receives each limit that a strategy's weights miss on the data of their refit.
+    """
+    refits, path = Refits(results, settings), results.table_file("walk-forward-weights")
     held = results.table("walk-forward-weights")
     weights = held.loc[:, held.columns.str.startswith(WEIGHT_PREFIX)].to_numpy(float)
     dates = pd.to_datetime(held["date"])
 
     def stored(past: pd.DataFrame) -> dict[str, Floats]:
         rows = dates == past.index[-1]
-        return dict(zip(held["portfolio"][rows], weights[rows], strict=True))
+        chosen = dict(zip(held["portfolio"][rows], weights[rows], strict=True))
+        for name in filter(chosen.__contains__, settings.strategies):
+            for rule in refits.problem(past, name).violations(chosen[name][None]):
+                broken.append(f"{path}: {name} on {past.index[-1].date()}: {rule}")
+        refits.record(past, chosen)
+        return chosen
 
     tables = walk_forward(results, settings, stored)
     if set(held["portfolio"]) == {*settings.strategies, EQUAL}:

@@ -4,7 +4,7 @@ import argparse
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -13,16 +13,29 @@ import yaml
 
 from paretofolio.cli.data_options import read_options
 from paretofolio.cli.flags import DEFAULT_ALPHA, DEFAULT_OBJECTIVES
-from paretofolio.errors import InputError
+from paretofolio.cli.mandate_flags import YEARLY, stated_limits, yearly_rate
+from paretofolio.common.validation import validated
+from paretofolio.errors import Conflict, InputError
 from paretofolio.exact.support import why_not_exact
 from paretofolio.market.classes import read_classes
 from paretofolio.market.notes import Note
+from paretofolio.market.options import ReadOptions
 from paretofolio.market.returns import load, periods_per_year
+from paretofolio.measures.catalogue import FRONT_PICKS, measure_named
+from paretofolio.problem.caps import SIDES
 from paretofolio.problem.constraints import SMALLEST_HOLDING, Constraints
 from paretofolio.problem.model import Problem
 from paretofolio.solving.build import build_problem, check_objectives
+from paretofolio.study.mandate_files import read_mandate
+from paretofolio.study.mandate_settings import (
+    MANDATE_KEYS,
+    MandateSettings,
+    measure_names,
+    with_whole_paths,
+)
 
-_LIMITS = ("holdings", "max_holdings", "min_weight", "max_weight", "class_min", "class_max")
+# Those whose flag is one plain number.
+_LIMITS = [f.name for f in fields(Constraints) if f.name not in ("classes", "required", *SIDES)]
 _RETURNS_FOR_WALK_FORWARD = 40
 _RETURNS_FOR_PROJECTION = 60
 _MOST_REFITS = 12
@@ -44,25 +57,59 @@ def draft_study(
     limits = {name: value for name in _LIMITS if (value := getattr(arguments, name)) is not None}
     if arguments.classes is None and limits.keys() & {"class_min", "class_max"}:
         raise InputError("--class-min and --class-max need --classes FILE: each asset's class.")
-    options = read_options(arguments)
+    for name in objectives:
+        if not measure_named(name).compiled:
+            raise InputError(
+                f"--objectives takes no function of your own, such as {name}. Name that in a "
+                "study file. For a score, write max:NAME or min:NAME."
+            )
+    stated = {
+        "at_most": stated_limits("--at-most", arguments.at_most),
+        "at_least": stated_limits("--at-least", arguments.at_least),
+    }
+    risk_free = yearly_rate("--risk-free", arguments.risk_free or "0")
+    settings = mandate_settings(arguments)
+    options = _keeping(settings.benchmark_column, read_options(arguments))
     cleaned = load(read, options)
     returns = cleaned.returns
     if len(returns) < 2:
         raise InputError("The data give one return, and a risk needs two. Add more dates.")
+    prices = returns if cleaned.prices is None else cleaned.prices
+    periods = periods_per_year(prices.index)
+    measures = measure_names(objectives, *stated.values())
+    mandate = read_mandate(settings, measures, returns, prices, options, periods)
+    returns = returns.drop(columns=settings.benchmark_column or [])
     notes: list[Note] = []
     classes = None
     if arguments.classes:
         classes = read_classes(arguments.classes, list(returns.columns), options.encoding, notes)
     alpha = DEFAULT_ALPHA if arguments.alpha is None else arguments.alpha
-    problem = build_problem(returns, objectives, alpha, Constraints(**limits, classes=classes))
+    if arguments.require:
+        limits["required"] = list(dict.fromkeys(arguments.require))
+    to_year = {name: periods**power for name, power in YEARLY.items()}
+    caps: dict[str, Any] = {
+        key: {name: level / to_year.get(name, 1) for name, level in levels.items()}
+        for key, levels in stated.items()
+        if levels
+    }
+    constraints = Constraints(**limits | caps, classes=classes)
+    try:
+        problem = build_problem(returns, objectives, alpha, constraints, **mandate.inputs(settings))
+    except Conflict as conflict:
+        raise InputError(conflict.scaled(to_year)) from None
 
-    periods = periods_per_year((returns if cleaned.prices is None else cleaned.prices).index)
+    files = {key: _from_folder(Path(path), arguments.out) for key, path in settings.files.items()}
     left_out = _left_out(len(returns))
     text = _template().render(
         paths=[_from_folder(path, arguments.out) for path in named],
         read=options.model_dump(exclude_defaults=True),
         problem=problem,
         limits=limits,
+        caps=caps,
+        yearly={key: {n: v for n, v in stated[key].items() if n in YEARLY} for key in caps},
+        mandate=settings.model_dump(exclude_defaults=True) | files,
+        risk_free=risk_free,
+        periods=periods,
         classes=classes,
         no_exact=why_not_exact(objectives, problem.limits.convex),
         exact_seconds=20 if returns.size >= _LARGE else 4,
@@ -75,6 +122,10 @@ def draft_study(
     remarks = [note.text for note in notes if note.level == "warning"]
     if classes and not limits.keys() & {"class_min", "class_max"}:
         remarks.append("The classes limit nothing without --class-min or --class-max.")
+    if arguments.attributes and not any(
+        name.partition(":")[0] in problem.attributes for name in measures
+    ):
+        remarks.append("The attributes limit nothing without --at-most or --at-least.")
     if len(problem.assets) == 1:
         remarks.append("The data have one asset. Give more files or columns to choose from.")
     elif limits.get("holdings", 0) > 1 and not limits.get("min_weight"):
@@ -82,6 +133,20 @@ def draft_study(
             f"Without --min-weight, a holding may be as small as {SMALLEST_HOLDING:.2%}."
         )
     return Draft(text, [*remarks, *left_out.values()])
+
+
+def mandate_settings(arguments: argparse.Namespace) -> MandateSettings:
+    given = {key: str(text) for key in MANDATE_KEYS if (text := vars(arguments)[key]) is not None}
+    return validated(MandateSettings, with_whole_paths(given, Path.cwd()), "")
+
+
+def _keeping(benchmark: str | None, options: ReadOptions) -> ReadOptions:
+    """A choice of assets must not drop the benchmark's column."""
+    if benchmark is None:
+        return options
+    assets = options.assets and tuple(dict.fromkeys([*options.assets, benchmark]))
+    exclude = tuple(name for name in options.exclude if name != benchmark)
+    return options.model_copy(update={"assets": assets, "exclude": exclude})
 
 
 def _left_out(returns: int) -> dict[str, str]:
@@ -97,7 +162,8 @@ def _left_out(returns: int) -> dict[str, str]:
 
 
 def _picks(problem: Problem) -> dict[str, dict[str, str]]:
-    risks = [name for name in problem.objectives if name not in ("mean", "holdings")]
+    named = [name for name in problem.objectives if f"min_{name}" in FRONT_PICKS]
+    risks = [name for name in named if name not in ("holdings", "turnover")]
     return {
         "min-risk": {"title": "Minimum risk", "pick": f"min_{[*risks, 'volatility'][0]}"},
         "best-sharpe": {"title": "Best Sharpe ratio", "pick": "max_sharpe"},

@@ -7,12 +7,13 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from paretofolio.cli import clean, reproduce, run
+from paretofolio.cli import clean, reproduce, run, trade
 from paretofolio.errors import InputError, SolverError, collected_warnings
 
 _EXAMPLES = """\
 examples:
   paretofolio run prices.csv --out my-portfolio --holdings 10 --max-weight 0.2
+  paretofolio trade my-portfolio --pick knee --cash 50000
   paretofolio clean prices.csv > returns.csv
   paretofolio reproduce --quick --out papers
   paretofolio run --help
@@ -36,7 +37,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (run, clean, reproduce):
+    for command in (run, trade, clean, reproduce):
         command.add_parser(commands)
     return parser
 

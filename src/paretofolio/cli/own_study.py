@@ -6,24 +6,33 @@ import json
 import shlex
 import shutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from paretofolio.cli.data_options import read_options
-from paretofolio.cli.draft import Draft, draft_study
+from paretofolio.cli.draft import Draft, draft_study, mandate_settings
 from paretofolio.cli.launch import check_folder, run_workflow
 from paretofolio.cli.summary import front_file, summary
 from paretofolio.common.files import whole_file, write_text
 from paretofolio.errors import InputError
 from paretofolio.market.sources.tickers import download_prices
+from paretofolio.measures.catalogue import measure_named
 from paretofolio.search.settings import METHODS
 from paretofolio.study.results import Results
 from paretofolio.study.settings import Study, load_study
 from paretofolio.workflow import folder_lock
 
-_WRITTEN = ("front.csv", "report.html", "results", "reports", "logs", "data/raw/prices")
+_WRITTEN = (
+    "front.csv",
+    "orders.csv",
+    "report.html",
+    "results",
+    "reports",
+    "logs",
+    "data/raw/prices",
+)
 
 
 def run_prices(arguments: argparse.Namespace) -> int:
@@ -32,7 +41,8 @@ def run_prices(arguments: argparse.Namespace) -> int:
     if (folder := arguments.out) is None:
         raise InputError("Name a folder for the results with --out DIR.")
     check_folder(folder)
-    _check_apart(arguments.prices, arguments.classes, folder)
+    others = map(Path, mandate_settings(arguments).files.values())
+    _check_apart(arguments.prices, arguments.classes, others, folder)
     draft = _draft_from_tickers(arguments) if arguments.tickers else _draft_from_files(arguments)
 
     # An earlier study stays in place, beside its results, until the new one has succeeded.
@@ -66,8 +76,11 @@ def run_study_file(arguments: argparse.Namespace) -> int:
     return _publish(study, folder, []) if _run(study, folder, arguments.cores) else 1
 
 
-def _check_apart(prices: Sequence[Path], classes: Path | None, folder: Path) -> None:
-    for given in filter(None, [*prices, classes]):
+def _check_apart(
+    prices: Sequence[Path], classes: Path | None, others: Iterable[Path], folder: Path
+) -> None:
+    files = [*prices, *others]
+    for given in filter(None, [*files, classes]):
         if (path := given.resolve()) == folder:
             raise InputError(
                 f"Results in {given} would be read as prices. Give --out another folder, such as "
@@ -75,9 +88,9 @@ def _check_apart(prices: Sequence[Path], classes: Path | None, folder: Path) -> 
             )
         if any(path.is_relative_to(folder / name) for name in _WRITTEN):
             raise InputError(f"The run could overwrite {given}. Give --out another folder.")
-    for given in prices:
+    for given in files:
         if given.exists() and not (given.is_file() or given.is_dir()):
-            raise InputError(f"{given} cannot be read twice. Save the prices in a file first.")
+            raise InputError(f"{given} cannot be read twice. Save it in a file first.")
 
 
 def _draft_from_files(arguments: argparse.Namespace) -> Draft:
@@ -87,14 +100,17 @@ def _draft_from_files(arguments: argparse.Namespace) -> Draft:
 def _draft_from_tickers(arguments: argparse.Namespace) -> Draft:
     """The file is named after the request, so that the same request downloads nothing."""
     options = read_options(arguments)
-    request = json.dumps([arguments.tickers, options.start, options.end], default=str)
+    tickers = list(arguments.tickers)
+    if (column := mandate_settings(arguments).benchmark_column) and column not in tickers:
+        tickers.append(column)
+    request = json.dumps([tickers, options.start, options.end], default=str)
     saved = arguments.out / f"prices-{hashlib.sha256(request.encode()).hexdigest()[:8]}.csv"
     if saved.exists():
         print(f"Using the saved {saved}. Delete it to download again.", file=sys.stderr)
         return draft_study(arguments, [saved], [saved])
     with TemporaryDirectory() as scratch:
         fresh = Path(scratch, saved.name)
-        download_prices(arguments.tickers, fresh, options.start, options.end)
+        download_prices(tickers, fresh, options.start, options.end)
         draft = draft_study(arguments, [fresh], [saved])
         _copy(fresh, saved)
     return draft
@@ -120,15 +136,16 @@ def _run(path: Path, folder: Path, cores: int | None) -> bool:
     words = [study.name, "--config", f"studies={json.dumps([str(path)], ensure_ascii=False)}"]
     retry = f"paretofolio run {shlex.quote(str(path))} --out A-NEW-FOLDER"
     # Jobs find a user's module in the working folder by themselves.
-    modules = path.parent if path.parent != folder and _has_own_algorithm(study) else None
+    modules = path.parent if path.parent != folder and _has_own_code(study) else None
     return run_workflow(folder, words, cores, retry, modules)
 
 
-def _has_own_algorithm(study: Study) -> bool:
+def _has_own_code(study: Study) -> bool:
     methods = [each.method for p in study.problems.values() for each in p.algorithms.values()]
     if study.walk_forward:
         methods += [each.algorithm.method for each in study.walk_forward.strategies.values()]
-    return not set(methods) <= set(METHODS)
+    objectives = [measure_named(name) for p in study.problems.values() for name in p.objectives]
+    return not (set(methods) <= set(METHODS) and all(each.compiled for each in objectives))
 
 
 def _publish(study: Path, folder: Path, remarks: list[str]) -> int:

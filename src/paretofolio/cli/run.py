@@ -12,6 +12,7 @@ from paretofolio.cli.flags import (
     add_cores,
     positive,
 )
+from paretofolio.cli.mandate_flags import add_mandate
 from paretofolio.measures.catalogue import OBJECTIVES
 
 _USAGE = """\
@@ -25,6 +26,8 @@ examples:
   paretofolio run prices.csv --out ten --holdings 10 --min-weight 0.02 --max-weight 0.2
   paretofolio run downloads/ --out sectors --classes sectors.csv --class-max 0.3
   paretofolio run prices.xlsx --out three --objectives mean volatility max_drawdown
+  paretofolio run prices.csv --out next --current holdings.csv --at-most turnover=0.3
+  paretofolio run prices.csv --out green --attributes scores.csv --objectives volatility max:esg
   paretofolio run --tickers AAPL MSFT KO XOM --start 2015-01-01 --out four
   paretofolio run ten/study.yaml      (after editing it)
 """
@@ -57,6 +60,7 @@ def add_parser(subparsers: Any) -> None:
     )
     add_cores(parser)
     _add_problem(parser)
+    add_mandate(parser)
     add_data_options(parser)
     parser.set_defaults(handler=run)
 
@@ -67,7 +71,8 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
         "--objectives",
         nargs="+",
         metavar="NAME",
-        help=f"two or three of {', '.join(OBJECTIVES)} (default: {' '.join(DEFAULT_OBJECTIVES)})",
+        help=f"two or three of {', '.join(OBJECTIVES)}, max:SCORE and min:SCORE "
+        f"(default: {' '.join(DEFAULT_OBJECTIVES)})",
     )
     add(
         "--alpha",

@@ -10,6 +10,7 @@ from paretofolio.market.notes import count, some
 from paretofolio.present.remarks import remarks
 from paretofolio.problem.front import WEIGHT_PREFIX, read_front
 from paretofolio.study.input_warnings import input_warnings
+from paretofolio.study.look_ahead import missed_refits
 from paretofolio.study.results import Results
 
 _MOST_WARNINGS = 8
@@ -34,7 +35,7 @@ def summary(results: Results, notes: Sequence[str]) -> str:
         f"{count(len(front), 'portfolio')} on the front of {', '.join(problem.objectives)}, from "
         f"{count(len(problem.assets), 'asset')}" + f" and {count(dates, 'return')}" * bool(dates)
     )
-    warnings = input_warnings(results, name)
+    warnings = missed_refits(results) + input_warnings(results, name)
     if (more := len(warnings) - _MOST_WARNINGS) > 0:
         warnings[_MOST_WARNINGS:] = [f"The report lists {more} more."]
     blocks = [
@@ -81,14 +82,14 @@ def _portfolios(results: Results) -> Iterator[str]:
                 some(f"{asset} {held[asset]:.0%}" for asset in largest),
             ]
         )
-    yield from _aligned(rows)
+    yield from aligned(rows)
 
 
 def _algorithms(results: Results, problem: str) -> Iterator[str]:
     if len(titles := results.titles(problem)) < 2:
         return
     columns = [results.by_seed(problem, name) for name in ("epsilon", "hypervolume")]
-    yield from _aligned(
+    yield from aligned(
         [["Median of seeds", "Epsilon", "Hypervolume", ""]]
         + [
             [title, *(f"{np.median(column[label]):.5g}" for column in columns), ""]
@@ -97,7 +98,7 @@ def _algorithms(results: Results, problem: str) -> Iterator[str]:
     )
 
 
-def _aligned(rows: list[list[str]]) -> Iterator[str]:
+def aligned(rows: list[list[str]]) -> Iterator[str]:
     """Words to the left in the first and the last column, and numbers to the right between."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for first, *numbers, last in rows:

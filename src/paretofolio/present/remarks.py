@@ -1,6 +1,6 @@
 """Sentences on a user's problem: its constraints, and what is unusual in its data."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -29,7 +29,7 @@ def constraints_in_words(settings: ProblemSettings, problem: Problem, units: Uni
     ]:
         if bound is not None:
             rules.append(
-                f"{words} {'its own limit' if isinstance(bound, dict) else f'{100 * bound:g}%'}"
+                f"{words} {'its own limit' if isinstance(bound, Mapping) else f'{100 * bound:g}%'}"
             )
     if limits.required:
         rules.append(f"always with {some(limits.required)}")

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
-from typing import Any
+from typing import Annotated, Any, Self
 
 import numpy as np
+from annotated_types import Ge, Interval
 
 from paretofolio.common.arrays import Floats, Integers
 from paretofolio.common.spelling import alike
@@ -18,6 +19,17 @@ from paretofolio.problem.limits import Limits
 # Where holdings are counted or required, "held" needs a smallest weight, or dust would do.
 SMALLEST_HOLDING = 1e-4
 _NO_CLASS = ("", "nan", "None", "<NA>", "NaT")  # Missing values, as text.
+
+
+class _Strict:
+    """Tells pydantic, without importing it, that ``true`` and ``"5"`` are not whole numbers."""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        return handler(source) | {"strict": True}
+
+
+Count = Annotated[int, _Strict(), Ge(1)]
+Fraction = Annotated[float, Interval(ge=0, le=1)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,16 +51,22 @@ class Constraints:
         at_least: Likewise, a floor on the mean, a score or a group.
     """
 
-    holdings: int | None = None
-    max_holdings: int | None = None
-    min_weight: float | Mapping[str, float] | None = None
-    max_weight: float | Mapping[str, float] | None = None
-    classes: Mapping[str, Any] | Sequence[Any] | None = None
-    class_min: float | Mapping[str, float] | None = None
-    class_max: float | Mapping[str, float] | None = None
-    required: Sequence[str] | None = None
+    # These fields are also the keys of a study file, and the names of the command's flags.
+    holdings: Count | None = None
+    max_holdings: Count | None = None
+    min_weight: Fraction | Mapping[str, Fraction] | None = None
+    max_weight: Fraction | Mapping[str, Fraction] | None = None
+    classes: Mapping[str, str | list[str]] | list[str] | None = None
+    class_min: Fraction | Mapping[str, Fraction] | None = None
+    class_max: Fraction | Mapping[str, Fraction] | None = None
+    required: list[str] | None = None
     at_most: Mapping[str, float] | None = None
     at_least: Mapping[str, float] | None = None
+
+    def from_cash(self) -> Self:
+        """The same for a first purchase, to which no limit on turnover can apply."""
+        levels = {} if self.at_most is None else dict(self.at_most)
+        return replace(self, at_most={n: v for n, v in levels.items() if n != "turnover"})
 
     def __post_init__(self) -> None:
         for name in ("holdings", "max_holdings"):
@@ -75,7 +93,7 @@ def resolve(constraints: Constraints, assets: Sequence[str], counted: bool = Fal
 
     ``counted`` says that the number of holdings is an objective.
     """
-    class_names, class_of = _assign_classes(constraints.classes, assets)
+    class_names, class_of = assign_classes(constraints.classes, assets)
     lower = _spread("min_weight", constraints.min_weight, assets, 0.0)
     upper = _spread("max_weight", constraints.max_weight, assets, 1.0)
     if constraints.holdings is not None or counted:
@@ -133,7 +151,7 @@ def _spread(setting: str, bound: Any, names: Sequence[str], default: float) -> F
     return np.array([given.get(name, default) for name in names])
 
 
-def _assign_classes(classes: Any, assets: Sequence[str]) -> tuple[list[str], Integers]:
+def assign_classes(classes: Any, assets: Sequence[str]) -> tuple[list[str], Integers]:
     if classes is None:
         return ["all assets"], np.zeros(len(assets), dtype=np.int64)
     label_of = labels_by_asset(classes, assets)

@@ -94,6 +94,8 @@ def benchmark_from(given: Any, dates: Any) -> Floats | None:
         raise InputError("A benchmark needs a history of returns, not only means and covariances.")
     if hasattr(given, "columns") and len(given.columns) == 1:
         given = given[given.columns[0]]
+    elif getattr(given, "shape", ())[1:] == (1,):
+        given = given[:, 0]
     numbered = dates.dtype.kind == "i" and np.array_equal(dates, np.arange(len(dates)))
     if hasattr(given, "reindex") and given.ndim == 1 and not numbered:
         given = _at_dates(given, dates)

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Collection, Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import partial
 from itertools import combinations
@@ -14,16 +14,13 @@ from paretofolio.errors import Conflict, SolverError
 from paretofolio.exact.feasible import Excess, within_caps
 from paretofolio.exact.minimise import minimise
 from paretofolio.exact.task import Task, deadline_in
-from paretofolio.problem.caps import Cap
+from paretofolio.problem.caps import SIDES, Cap
 from paretofolio.problem.constraints import Constraints, resolve
 from paretofolio.problem.model import Problem
 
 SECONDS = 30.0  # To decide whether the mandate can be met, and as long again to say why not.
 _SECONDS_EACH = 5.0
-_BOUNDS = (
-    *("holdings", "max_holdings", "min_weight", "max_weight"),
-    *("class_min", "class_max", "required"),
-)
+_BOUNDS = [each.name for each in fields(Constraints) if each.name not in ("classes", *SIDES)]
 
 # One limit as the user stated it: the name of a bound, or the first of its caps.
 Stated = str | Cap

@@ -1,7 +1,6 @@
 """A study's backtests: its portfolios held through a window, and strategies refitted over time."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -9,17 +8,14 @@ import numpy as np
 import pandas as pd
 
 from paretofolio.analysis import backtest
-from paretofolio.analysis.baselines import EQUAL, baseline_weights
+from paretofolio.analysis.baselines import EQUAL
 from paretofolio.analysis.bootstrap import sharpe_difference_interval
 from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError
-from paretofolio.market.sources.store import StoredData
 from paretofolio.problem.front import WEIGHT_PREFIX
-from paretofolio.problem.model import Problem
-from paretofolio.solving.methods import chosen_method, solve
-from paretofolio.study.analysis_settings import Backtest, Ratios, Strategy, WalkForward
-from paretofolio.study.portfolios import picked, stored_weights
-from paretofolio.study.prepare import problem_on
+from paretofolio.study.analysis_settings import Backtest, Ratios, WalkForward
+from paretofolio.study.portfolios import stored_weights
+from paretofolio.study.refits import Refits
 from paretofolio.study.results import Results
 
 Section = TypeVar("Section", bound=Ratios)
@@ -40,12 +36,16 @@ def _performance(returns: Floats, settings: Ratios, periods: float) -> dict[str,
 
 
 def _index_returns(
-    results: Results, settings: Ratios, data: StoredData, dates: pd.Index
+    results: Results, settings: Ratios, problem: str, dates: pd.Index
 ) -> dict[str, Floats]:
-    """The index over the same periods, compounded where it has dates that the assets lack."""
+    """The index over the same periods, compounded where it has dates that the assets lack.
+
+    A section that names no index takes the problem's benchmark.
+    """
     if settings.index is None:
-        return {}
-    table = results.data(settings.index).prices
+        benchmark = results.mandate(problem).benchmark
+        return {} if benchmark is None else {"index": benchmark.loc[dates].to_numpy()}
+    data, table = results.data_of(problem), results.data(settings.index).prices
     if table.shape[1] > 1:
         raise InputError(
             f"index: {settings.index} has {table.shape[1]} assets. Keep one, with read.assets."
@@ -68,7 +68,7 @@ def hold_portfolios(results: Results, settings: Backtest) -> dict[str, pd.DataFr
         raise InputError("backtest.portfolios must all come from one data set. Remove the others.")
     problem = results.study.portfolios[settings.portfolios[0]].problem
     data, settings = results.data_of(problem), with_risk_free(results, settings, problem)
-    window = data.window(settings.start, settings.end)
+    window = results.window(problem, settings.start, settings.end)
     summarise = partial(_performance, settings=settings, periods=data.periods_per_year)
     shown, by_seed = {}, []
     for name in settings.portfolios:
@@ -77,7 +77,7 @@ def hold_portfolios(results: Results, settings: Backtest) -> dict[str, pd.DataFr
             by_seed.append({"portfolio": name, "seed": seed} | summarise(earned))
             if representative:
                 shown[name] = earned
-    shown |= _index_returns(results, settings, data, window.index)
+    shown |= _index_returns(results, settings, problem, window.index)
     singles = pd.DataFrame({asset: summarise(window[asset].to_numpy()) for asset in window}).T
     wanted = results.published(settings.match) if settings.match else singles.iloc[:0]
     return {
@@ -85,27 +85,6 @@ def hold_portfolios(results: Results, settings: Backtest) -> dict[str, pd.DataFr
         "backtest-seeds": pd.DataFrame(by_seed),
         "backtest-wealth": _wealth(shown, window.index),
         "backtest-nearest": backtest.nearest_rows(singles, wanted).reset_index(),
-    }
-
-
-def _refit(
-    problem: Problem, strategies: Mapping[str, Strategy], risk_free: float
-) -> dict[str, Floats]:
-    """Each strategy's weights. Those with the same algorithm share a front."""
-    ends = {"max_mean" if name == "mean" else f"min_{name}" for name in problem.objectives}
-    ends.discard("min_holdings")  # An exact front of few points tries few numbers of holdings.
-    fronts = {}
-    for algorithm in dict.fromkeys(each.algorithm for each in strategies.values()):
-        users = [each for each in strategies.values() if each.algorithm == algorithm]
-        # An exact front has the same ends however many points lie between them.
-        enough = chosen_method(problem, algorithm.method) == "exact" and all(
-            each.pick in ends and not each.has_targets for each in users
-        )
-        search = replace(algorithm, population=2) if enough else algorithm
-        fronts[algorithm] = solve(problem, search, seed=1)
-    return {
-        name: picked(problem, fronts[each.algorithm], each, risk_free, nearest=True)
-        for name, each in strategies.items()
     }
 
 
@@ -127,7 +106,8 @@ def walk_forward(
 ) -> dict[str, pd.DataFrame]:
     """``choose`` takes the place of the refits, so that stored weights can be traded again."""
     problem, data = results.study.problems[settings.problem], results.data_of(settings.problem)
-    returns, periods = data.window(problem.start, settings.end), data.periods_per_year
+    returns = results.window(settings.problem, problem.start, settings.end)
+    periods = data.periods_per_year
     start = data.shifted(settings.start)
     first = len(returns) // 2 if start is None else int(returns.index.searchsorted(start))
     if not 2 <= first <= len(returns) - 2:
@@ -136,23 +116,18 @@ def walk_forward(
             "and needs two of each. Move its start, or remove it."
         )
     settings = with_risk_free(results, settings, settings.problem)
-
-    def refit(past: pd.DataFrame) -> dict[str, Floats]:
-        own = _refit(problem_on(past, problem, periods), settings.strategies, problem.risk_free)
-        # A strategy that has a baseline's name keeps it.
-        return own | baseline_weights(past.to_numpy()) | own
-
     chosen = backtest.walk_forward_targets(
-        returns, choose or refit, first, settings.every, settings.window
+        returns, choose or Refits(results, settings), first, settings.every, settings.window
     )
     tested = returns.iloc[first:]
     tracks: dict[str, backtest.Track] = {}
     held: list[list[Any]] = []
-    for name in chosen[first]:
-        targets = {period - first: weights[name] for period, weights in chosen.items()}
+    for name in dict.fromkeys([*settings.strategies, *chosen[first]]):
+        bought = {period: weights[name] for period, weights in chosen.items() if name in weights}
+        targets = {period - first: weights for period, weights in bought.items()}
         tracks[name] = backtest.simulate(tested.to_numpy(), targets, settings.cost)
-        held += [[name, returns.index[period - 1], *chosen[period][name]] for period in chosen]
-    for name, earned in _index_returns(results, settings, data, tested.index).items():
+        held += [[name, returns.index[period - 1], *bought[period]] for period in bought]
+    for name, earned in _index_returns(results, settings, settings.problem, tested.index).items():
         tracks[name] = backtest.Track(earned, 0.0)
     summary = pd.DataFrame(
         {"portfolio": name}
@@ -160,6 +135,9 @@ def walk_forward(
         | {"turnover": track.turnover * periods / len(tested)}
         for name, track in tracks.items()
     ).assign(**_against_equal(tracks, settings, periods))
+    if (benchmark := results.mandate(settings.problem).benchmark) is not None:
+        active = [track.returns - benchmark.loc[tested.index] for track in tracks.values()]
+        summary["tracking_error"] = np.std(active, axis=1, ddof=1) * periods**0.5
     columns = ["portfolio", "date", *(WEIGHT_PREFIX + asset for asset in returns)]
     return {
         "walk-forward": summary,

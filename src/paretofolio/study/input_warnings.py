@@ -1,6 +1,7 @@
 """All warnings about a problem's inputs, for the summary and the page."""
 
 from paretofolio.errors import collected_warnings
+from paretofolio.study.look_ahead import look_ahead
 from paretofolio.study.prepare import prepare
 from paretofolio.study.results import Results
 
@@ -10,4 +11,7 @@ def input_warnings(results: Results, problem: str) -> list[str]:
     with collected_warnings() as built:
         prepare(results, problem)
     steps = results.data_of(problem).provenance["steps"]
+    steps = [*map(vars, results.mandate(problem).notes), *steps]
+    if getattr(results.study.walk_forward, "problem", None) == problem:
+        built += look_ahead(results)
     return list(dict.fromkeys(built + [s["text"] for s in steps if s["level"] == "warning"]))

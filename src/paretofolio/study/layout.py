@@ -46,6 +46,9 @@ class Layout:
     def problem(self, problem: str) -> str:
         return f"{problem}/problem{self._tag(self._differs(problem, *DEFINITION))}.npz"
 
+    def mandate(self, problem: str) -> str:
+        return f"{problem}/mandate{self._tag(self._differs(problem, *DEFINITION))}.json"
+
     def exact(self, problem: str, name: str = "exact", ending: str = ".csv") -> str:
         return f"{problem}/{name}{self._tag(self._differs(problem, *DEFINITION, 'exact'))}{ending}"
 

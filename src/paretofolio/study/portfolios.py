@@ -7,6 +7,7 @@ import pandas as pd
 
 from paretofolio.analysis.picks import measured, pick_row, sharpe_ratios
 from paretofolio.common.arrays import Floats
+from paretofolio.errors import InputError
 from paretofolio.problem.front import WEIGHT_PREFIX, Front
 from paretofolio.problem.model import Problem
 from paretofolio.study.analysis_settings import Choice, Portfolio, RandomPortfolios
@@ -97,7 +98,11 @@ def random_portfolios(results: Results, settings: RandomPortfolios) -> dict[str,
     decode, batch = decoder(problem.limits), 10_000
     sizes = [min(batch, settings.count - start) for start in range(0, settings.count, batch)]
     # Normalised exponentials are uniform on the simplex.
-    values = [
-        problem.evaluate(decode(rng.exponential(size=(n, len(problem.assets))))) for n in sizes
-    ]
+    drawn = (decode(rng.exponential(size=(n, len(problem.assets)))) for n in sizes)
+    values = [problem.evaluate(w[problem.feasible(w)] if problem.caps else w) for w in drawn]
+    if not sum(map(len, values)):
+        raise InputError(
+            f"None of the {settings.count:,} random portfolios meets at_most and at_least. Raise "
+            "random_portfolios.count, or remove that section."
+        )
     return {"random": pd.DataFrame(np.vstack(values), columns=list(problem.objectives))}

@@ -1,8 +1,8 @@
 """The part of a study file that states a problem and the algorithms to run on it."""
 
 import math
-from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Self
+from dataclasses import dataclass, fields, replace
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -12,13 +12,14 @@ from paretofolio.exact.support import mean_against_risk, why_not_exact
 from paretofolio.problem.constraints import Constraints, resolve
 from paretofolio.search.settings import METHODS, SearchSettings
 from paretofolio.solving.build import check_objectives
+from paretofolio.study.mandate_settings import MANDATE_KEYS, MandateSettings, measure_names
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]*$")]
-Fraction = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, Field(ge=1, strict=True)]
 
 # The settings that define a problem. A change to any other leaves its fronts as they are.
 DEFINITION = {"dataset", "objectives", "alpha", "constraints", "start", "end", "annualize"}
+DEFINITION |= set(MANDATE_KEYS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,27 +34,16 @@ class Algorithm(SearchSettings):
     """Record the hypervolume and the best of each objective at every generation."""
 
 
-class ConstraintSettings(Settings):
-    holdings: Count | None = None
-    max_holdings: Count | None = None
-    min_weight: Fraction | dict[str, Fraction] | None = None
-    """The least weight of an asset that is held: one number, or one per asset."""
-    max_weight: Fraction | dict[str, Fraction] | None = None
-    classes: dict[str, str | list[str]] | None = None
-    """`asset: class`, or `class: [assets]`."""
+@dataclass(frozen=True, kw_only=True)
+class ConstraintSettings(Constraints):
+    __doc__ = Constraints.__doc__
+    __pydantic_config__: ClassVar[Any] = Settings.model_config
+
     class_blocks: Count | None = None
     """In place of classes: so many consecutive blocks of the assets, sorted by name."""
-    class_min: Fraction | dict[str, Fraction] | None = None
-    class_max: Fraction | dict[str, Fraction] | None = None
-    required: tuple[str, ...] | None = None
-    """Assets that must be held."""
-    at_most: dict[str, float] | None = None
-    """Ceilings per period: on a convex measure, a score, `column:group` or a whole grouping."""
-    at_least: dict[str, float] | None = None
-    """Floors: on the mean, a score or groups."""
 
     def applied_to(self, assets: list[str]) -> Constraints:
-        given = self.model_dump(exclude={"class_blocks"})
+        given = {field.name: getattr(self, field.name) for field in fields(Constraints)}
         if blocks := self.class_blocks:
             if 0 < len(assets) < blocks:
                 raise InputError(
@@ -63,19 +53,14 @@ class ConstraintSettings(Settings):
             given["classes"] = {name: str(1 + i * blocks // len(assets)) for i, name in places}
         return Constraints(**given)
 
-    @model_validator(mode="after")
-    def _can_be_met(self) -> Self:
+    def __post_init__(self) -> None:
         """The arithmetic that needs no data; the rest is checked once the assets are known."""
         if self.classes and self.class_blocks:
             raise ValueError("give classes or class_blocks, not both.")
-        self.applied_to([])
         count = self.holdings or self.max_holdings
+        plain = replace(self.applied_to([]), classes=None, class_min=None, class_max=None)
         if count and not any(isinstance(b, dict) for b in (self.min_weight, self.max_weight)):
-            plain = self.model_dump(
-                include={"holdings", "max_holdings", "min_weight", "max_weight"}
-            )
-            resolve(Constraints(**plain), ["every asset"] * min(count, 10_000))
-        return self
+            resolve(replace(plain, required=None), ["every asset"] * min(count, 10_000))
 
 
 class Exact(Settings):
@@ -88,7 +73,7 @@ class Exact(Settings):
     """False leaves all branching on such a front to HiGHS and SCIP: slower, but independent."""
 
 
-class ProblemSettings(Settings):
+class ProblemSettings(MandateSettings):
     dataset: Name
     objectives: tuple[str, ...]
     alpha: float = Field(0.05, gt=0, le=1)
@@ -153,6 +138,10 @@ class ProblemSettings(Settings):
             if set(point) != set(self.objectives) or not all(map(math.isfinite, point.values())):
                 raise ValueError(f"a reference point needs a value for each of {self.objectives}.")
         return self
+
+    @property
+    def measures(self) -> list[str]:
+        return measure_names(self.objectives, self.constraints.at_most, self.constraints.at_least)
 
     @property
     def chooses_holdings(self) -> bool:

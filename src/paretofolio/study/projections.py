@@ -18,9 +18,8 @@ def project_portfolios(results: Results, settings: Projection) -> dict[str, pd.D
     fans = []
     for name in settings.portfolios:
         problem = results.study.portfolios[name].problem
-        window, data = results.study.problems[problem], results.data_of(problem)
-        fitted = data.window(window.start, window.end)
-        later = data.returns[data.returns.index > fitted.index[-1]]
+        data, fitted = results.data_of(problem), results.returns(problem)
+        later = data.returns.loc[data.returns.index > fitted.index[-1], fitted.columns]
         steps = int(np.clip(data.periods_per_year, 1, 12))  # Checkpoints a year.
         years = np.arange(1, settings.years * steps + 1) / steps
         checkpoints = np.maximum(np.rint(years * data.periods_per_year), 1).astype(np.int64)

@@ -1,6 +1,7 @@
 """A study's files, and reading them back. Paths are relative to the folder the workflow runs in."""
 
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,13 @@ import pandas as pd
 from paretofolio.common.files import read_json
 from paretofolio.common.tabular import read_table
 from paretofolio.errors import InputError
+from paretofolio.market.options import ReadOptions
 from paretofolio.market.sources.store import StoredData
 from paretofolio.problem.front import Front, read_front
 from paretofolio.problem.model import Problem
 from paretofolio.study.home import HOME
 from paretofolio.study.layout import Layout
+from paretofolio.study.mandate import Mandate
 from paretofolio.study.settings import Study, study_from
 
 
@@ -71,6 +74,29 @@ class Results:
 
     def data_of(self, problem: str) -> StoredData:
         return self.data(self.study.problems[problem].dataset)
+
+    def returns(self, problem: str) -> pd.DataFrame:
+        """Those that the problem is fitted on."""
+        settings = self.study.problems[problem]
+        return self.window(problem, settings.start, settings.end)
+
+    def window(self, problem: str, start: date | None, end: date | None) -> pd.DataFrame:
+        """Returns of the problem's assets, of which a benchmark's column is not one."""
+        table = self.data_of(problem).window(start, end)
+        column = self.study.problems[problem].benchmark_column
+        return table.drop(columns=column) if column else table
+
+    def read_options(self, problem: str) -> ReadOptions:
+        """How the problem's prices were read, as a guide to the files that go with them."""
+        sources = self.study.datasets[self.study.problems[problem].dataset].sources
+        data = self.data_of(problem)
+        priced = len(data.prices) > len(data.returns)
+        return next(each.read for each in sources if (each.read.values == "prices") == priced)
+
+    def mandate(self, problem: str) -> Mandate:
+        if not self.study.problems[problem].has_mandate:
+            return Mandate()
+        return Mandate.load(self.folder / self.layout.mandate(problem))
 
     @property
     def stand_ins(self) -> list[str]:

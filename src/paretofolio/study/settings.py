@@ -19,6 +19,7 @@ from paretofolio.study.analysis_settings import (
     Rule,
     WalkForward,
 )
+from paretofolio.study.mandate_settings import with_whole_paths
 from paretofolio.study.problem_settings import Count, Name, ProblemSettings
 from paretofolio.study.readings import Reading, overridden
 from paretofolio.study.yaml_file import read_yaml
@@ -95,7 +96,7 @@ class Study(Settings):
         for name, problem in self.problems.items():
             _known(f"problems.{name}.dataset", problem.dataset, self.datasets)
             needy = set(problem.objectives) & set(NEED_SCENARIOS)
-            if needy or problem.start or problem.end or problem.annualize:
+            if needy or problem.start or problem.end or problem.annualize or problem.benchmark:
                 self._needs_returns(f"problems.{name}", name)
         for name, portfolio in self.portfolios.items():
             _known(f"portfolios.{name}.problem", portfolio.problem, self.problems)
@@ -114,6 +115,11 @@ class Study(Settings):
                 _known(f"{part}.problem", section.problem, self.problems)
         if self.walk_forward:
             self._needs_returns("walk_forward", self.walk_forward.problem)
+        if any(problem.benchmark for problem in self.problems.values()) and "index" in [
+            *getattr(self.backtest, "portfolios", ()),
+            *getattr(self.walk_forward, "strategies", ()),
+        ]:
+            raise ValueError("'index' is the benchmark's row in a backtest. Choose another name.")
         for part in ("backtest", "walk_forward"):
             if index := getattr(getattr(self, part), "index", None):
                 _known(f"{part}.index", index, self.datasets)
@@ -179,6 +185,9 @@ def load_study(path: Path) -> Study:
     for dataset in content["datasets"].values():
         for source in dataset["sources"]:
             source["paths"] = [str(folder / Path(own).expanduser()) for own in source["paths"]]
+    for part in (content, *(reading["overrides"] for reading in content["readings"].values())):
+        for name, problem in part.get("problems", {}).items():
+            part["problems"][name] = with_whole_paths(problem, folder)
     if study.notebook.endswith(".py"):
         content["notebook"] = str(folder / study.notebook)
     return Study(**content)

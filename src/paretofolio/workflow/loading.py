@@ -82,6 +82,13 @@ def _load(path: Path, config: Config) -> Study:
                         raise InputError(f"{own} does not exist. Check the path.")
             except InputError as fault:
                 raise InputError(f"{path}: datasets.{name}: {fault}") from None
+    for reading in ("", *study.further_readings):
+        for name, problem in study.under(reading).problems.items():
+            for key, own in problem.files.items():
+                if not Path(own).is_file():
+                    raise InputError(
+                        f"{path}: problems.{name}.{key}: {own} is not a file. Check the path."
+                    )
     if not notebook_of(study).is_file():
         hint = suggest(study.notebook, [file.stem for file in _NOTEBOOKS.glob("*.py")])
         raise InputError(f"{path}: notebook: {study.notebook} does not exist. {hint}")

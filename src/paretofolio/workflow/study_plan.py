@@ -7,8 +7,10 @@ import json
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from pathlib import Path
 
 from paretofolio.errors import InputError
+from paretofolio.market.sources.retrieval import sha256
 from paretofolio.measures.catalogue import CONVEX
 from paretofolio.search.settings import CLASSIC, PEERS
 from paretofolio.study.analyses import ANALYSES
@@ -61,6 +63,13 @@ class StudyPlan:
 
     def data_files(self, problem: str) -> list[str]:
         return self._dataset_files(self.study.problems[problem].dataset)
+
+    def mandate_file(self, problem: str) -> list[str]:
+        wanted = self.study.problems[problem].has_mandate
+        return [self._file(self.layout.mandate(problem))] if wanted else []
+
+    def mandate_checksums(self, problem: str) -> list[str]:
+        return [sha256(Path(path)) for path in self.study.problems[problem].files.values()]
 
     def run_json(self, problem: str, label: str) -> str:
         return json.dumps(run_settings(self.study, problem, label))
@@ -146,10 +155,12 @@ class StudyPlan:
                     files.append(self._file(self.layout.scores(problem, "indicators")))
         elif hasattr(section, "problem"):
             files += [self.problem_file(section.problem), *self.data_files(section.problem)]
+            files += self.mandate_file(section.problem)
         else:
             files.append(self._file(self.layout.table("portfolios")))
             for portfolio in section.portfolios:
-                files += self.data_files(study.portfolios[portfolio].problem)
+                problem = study.portfolios[portfolio].problem
+                files += self.data_files(problem) + self.mandate_file(problem)
         if getattr(section, "index", None):
             files += self._dataset_files(section.index)
         cites = name == "portfolios" and any(each.published for each in section.values())
@@ -170,7 +181,7 @@ class StudyPlan:
         study, layout = self.study, self.layout
         files = [file for dataset in study.datasets for file in self._dataset_files(dataset)]
         for name, problem in study.problems.items():
-            files += [self.problem_file(name), *self.scored_files(name)]
+            files += [self.problem_file(name), *self.mandate_file(name), *self.scored_files(name)]
             files += self._exact_files(name, "exact-times")
             files += [self._file(layout.scores(name, t)) for t in SCORES if problem.algorithms]
         for name, analysis in ANALYSES.items():

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from paretofolio.errors import InputError, suggest
 from paretofolio.market.by_asset.table import AssetTable, read_asset_table
-from paretofolio.market.notes import Note, some
+from paretofolio.market.notes import Note, quote, some
 from paretofolio.market.options import ReadOptions
 from paretofolio.market.reading.headings import plain
 from paretofolio.market.reading.numbers import is_number
@@ -100,10 +100,10 @@ def _refuse_strangers(table: AssetTable, rows: list[tuple[str, float]], total: f
     for label, amount in rows:
         if amount and (label or not math.isclose(amount, total, rel_tol=_ROUNDING)):
             hint = suggest(label, table.assets)
+            asset = quote(label) if label else "an asset without a name"
             raise InputError(
-                f"{table.file} holds {label or 'an asset without a name'}, which is not in the "
-                "data. Add its prices, or remove its row."
-                + (f" {hint}" if hint.startswith("Did") else "")
+                f"{table.file} holds {asset}, which is not in the data. Add its prices, or remove "
+                "its row." + (f" {hint}" if hint.startswith("Did") else "")
             )
 
 

@@ -1,0 +1,93 @@
+"""The flags of ``paretofolio run`` that state a mandate. Rates and moments are yearly here."""
+
+import argparse
+import math
+from decimal import Decimal
+from pathlib import Path
+
+from paretofolio.errors import InputError
+
+YEARLY = {"mean": 1.0, "volatility": 0.5, "tracking_error": 0.5}  # Powers of a year's periods.
+
+
+def add_mandate(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "mandate (mean, volatility, tracking_error and RATE are yearly: 0.12 or 12%)"
+    ).add_argument
+    add(
+        "--attributes",
+        type=Path,
+        metavar="FILE",
+        help="a row per asset; a column of numbers is a score, and one of text a grouping",
+    )
+    add(
+        "--current",
+        type=Path,
+        metavar="FILE",
+        help="what you hold: a column of assets, and one headed shares, value or weight",
+    )
+    add(
+        "--benchmark",
+        metavar="NAME_OR_FILE",
+        help="a column of the prices, which then is not an asset, or a file of one series",
+    )
+    add(
+        "--at-most",
+        nargs="+",
+        action="extend",
+        metavar="NAME=VALUE",
+        help="cap turnover, a risk, a score, a group (country:US) or each group of a grouping",
+    )
+    add(
+        "--at-least",
+        nargs="+",
+        action="extend",
+        metavar="NAME=VALUE",
+        help="put a floor under the mean, a score, a group or each group of a grouping",
+    )
+    add("--require", nargs="+", action="extend", metavar="ASSET", help="hold these assets")
+    add(
+        "--mean",
+        metavar="NAME_OR_FILE",
+        help="sample (the default), james_stein, bayes_stein, or a file of each asset's mean: per "
+        "period of the data, unless headed 'yearly mean'",
+    )
+    add(
+        "--covariance",
+        metavar="NAME_OR_FILE",
+        help="sample (the default), ledoit_wolf, or a file of covariances per period of the data",
+    )
+    add("--risk-free", metavar="RATE", help="the rate for Sharpe ratios (default: 0)")
+
+
+def stated_limits(flag: str, words: list[str] | None) -> dict[str, float]:
+    """From words such as ``sector=0.25``, in the units that they were given in."""
+    limits: dict[str, float] = {}
+    for word in words or ():
+        name, _, text = (part.strip() for part in word.rpartition("="))
+        if not name:
+            raise InputError(f"{flag} takes NAME=VALUE, such as sector=0.25, not {word!r}.")
+        if name in limits:
+            raise InputError(f"{flag} names {name} twice. Keep one.")
+        limits[name] = (yearly_rate if name in YEARLY else _number)(f"{flag} {name}", text)
+    return limits
+
+
+def yearly_rate(what: str, text: str) -> float:
+    """Read as a fraction, 12 would be a limit that never binds."""
+    if abs(rate := _number(what, text)) >= 1 and "%" not in text:
+        raise InputError(
+            f"{what} is a yearly fraction, so {text} would be {rate:.0%}. Write {rate / 100:g} or "
+            f"{text}%."
+        )
+    return rate
+
+
+def _number(what: str, text: str) -> float:
+    try:
+        number = float(Decimal(text.removesuffix("%")) / (100 if text.endswith("%") else 1))
+    except ArithmeticError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"{what} needs a number such as 0.25 or 25%, not {text!r}.")
+    return number

@@ -1,0 +1,110 @@
+"""Reading the files that a problem names, against the data that they describe."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from paretofolio.errors import InputError, suggest
+from paretofolio.market.benchmark import read_benchmark
+from paretofolio.market.by_asset.attributes import read_attributes
+from paretofolio.market.by_asset.forecasts import read_covariances, read_means
+from paretofolio.market.by_asset.holdings import read_holdings
+from paretofolio.market.notes import Note
+from paretofolio.market.options import ReadOptions
+from paretofolio.market.sources.retrieval import sha256
+from paretofolio.study.mandate import Mandate
+from paretofolio.study.mandate_settings import MandateSettings
+from paretofolio.study.results import Results
+
+
+def read_mandate(
+    settings: MandateSettings,
+    measures: Iterable[str],
+    returns: pd.DataFrame,
+    prices: pd.DataFrame,
+    options: ReadOptions,
+    periods_per_year: float,
+) -> Mandate:
+    """``returns`` and ``prices`` are the whole data set, with a benchmark's column if it has one.
+
+    For moments they have no rows, and ``periods_per_year`` is 0. ``measures`` are the names in the
+    problem's objectives and limits.
+    """
+    files = {key: Path(path) for key, path in settings.files.items()}
+    checksums = {key: sha256(path) for key, path in files.items()}
+    notes: list[Note] = []
+    parts: dict[str, Any] = {}
+    if name := settings.benchmark_column:
+        parts["benchmark"] = _column(returns, name)
+        returns = returns.drop(columns=name)
+        notes.append(Note("info", f"{name} is the benchmark, and so is not one of the assets."))
+    elif path := files.get("benchmark"):
+        parts["benchmark"] = read_benchmark(path, returns.index, prices.index, options, notes)
+    assets = list(returns.columns)
+    if path := files.get("attributes"):
+        used = {part for each in measures for part in (each, each.partition(":")[0])}
+        columns = read_attributes(path, assets, used, options, notes)
+        parts["attributes"] = {n: dict(zip(assets, c, strict=True)) for n, c in columns.items()}
+    if path := files.get("current"):
+        holdings = read_holdings(path, list(prices.columns), options, notes)
+        if holdings.amounts.pop(str(name), 0):
+            raise InputError(
+                f"{path.name} holds {name}, which as the benchmark is not one of the assets. To "
+                "have it as both, give the benchmark as a file of its own."
+            )
+        last = prices.iloc[-1].to_dict() if len(prices) else {}
+        parts |= {"holdings": asdict(holdings), "current": holdings.weights(last)}
+    if path := files.get("mean"):
+        parts["mean"] = read_means(path, assets, options, notes, periods_per_year)
+    if path := files.get("covariance"):
+        parts["covariance"] = read_covariances(path, assets, options, notes)
+    if periods_per_year:
+        notes += _units_in_doubt(parts, returns, periods_per_year, files)
+    return Mandate(**parts, sha256=checksums, notes=notes)
+
+
+def mandate_of(results: Results, problem: str) -> Mandate:
+    settings = results.study.problems[problem]
+    dataset, data = results.study.datasets[settings.dataset], results.data(settings.dataset)
+    if dataset.moments:
+        empty = pd.DataFrame(columns=list(data.moments().assets))
+        options = ReadOptions(values="returns")
+        return read_mandate(settings, settings.measures, empty, empty, options, 0.0)
+    options, periods = results.read_options(problem), data.periods_per_year
+    return read_mandate(settings, settings.measures, data.returns, data.prices, options, periods)
+
+
+def _column(returns: pd.DataFrame, name: str) -> pd.Series:
+    if name not in returns:
+        raise InputError(
+            f"The benchmark {name!r} is neither a file nor in the data. {suggest(name, returns)}"
+        )
+    if returns.shape[1] == 1:
+        raise InputError(f"The data hold only the benchmark, {name}. Add the assets' prices.")
+    return returns[name]
+
+
+def _units_in_doubt(
+    parts: dict[str, Any], returns: pd.DataFrame, periods: float, files: dict[str, Path]
+) -> list[Note]:
+    """Forecasts are mostly published as yearly figures, and here they are per period."""
+    texts, variance = [], float(returns.var().median())
+    if "mean" in parts and periods > 1:
+        yearly = float(np.median(np.abs(parts["mean"]))) * periods
+        if yearly > max(0.5, 2 * np.sqrt(variance * periods)):
+            texts.append(
+                f"The means in {files['mean'].name} are read as per period, so a typical one is "
+                f"{yearly:.0%} a year. If they are yearly, head their column 'yearly mean'."
+            )
+    if "covariance" in parts and variance > 0:
+        ratio = float(np.median(np.diag(parts["covariance"]))) / variance
+        if ratio > 6:
+            texts.append(
+                f"The variances in {files['covariance'].name} are {ratio:,.0f} times the "
+                f"history's. They must be per period: if they are yearly, divide by {periods:g}."
+            )
+    return [Note("warning", text) for text in texts]

@@ -1,0 +1,76 @@
+"""The keys of a problem that name files beside its prices."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, ValidationInfo, field_validator
+
+from paretofolio.common.validation import Settings
+from paretofolio.errors import suggest
+from paretofolio.problem.forecasts import ESTIMATORS
+
+_TABLES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".parquet", ".pq")
+
+
+class MandateSettings(Settings):
+    attributes: str | None = Field(None, min_length=1)
+    """A file with a row per asset. A column of numbers is a score, and one of text a grouping."""
+    current: str | None = Field(None, min_length=1)
+    """A file of the current portfolio: a column of assets, and one of shares, value or weight."""
+    benchmark: str | None = Field(None, min_length=1)
+    """A file of one series; or a column of the data set, which then is not an asset."""
+    mean: str = "sample"
+    """sample, james_stein, bayes_stein, or a file of each asset's mean per period."""
+    covariance: str = "sample"
+    """sample, ledoit_wolf, or a file of the assets' covariances per period."""
+
+    @field_validator("mean", "covariance")
+    @classmethod
+    def _estimator_or_file(cls, given: str, about: ValidationInfo) -> str:
+        known = ESTIMATORS[str(about.field_name)]
+        if given not in known and not _is_path(given):
+            raise ValueError(
+                f"{given!r} is neither a file nor an estimator. {suggest(given, known)}"
+            )
+        return given
+
+    @property
+    def files(self) -> dict[str, str]:
+        """By key."""
+        given = {key: getattr(self, key) for key in MANDATE_KEYS}
+        return {key: text for key, text in given.items() if text and _is_path(text)}
+
+    @property
+    def benchmark_column(self) -> str | None:
+        return None if "benchmark" in self.files else self.benchmark
+
+    @property
+    def has_mandate(self) -> bool:
+        return bool(self.files or self.benchmark)
+
+
+MANDATE_KEYS = tuple(MandateSettings.model_fields)
+
+
+def measure_names(objectives: Iterable[str], *limits: Iterable[str] | None) -> list[str]:
+    """Those that a problem refers to, without the direction that a score has as an objective."""
+    names = [re.sub("^(max|min):", "", name) for name in objectives]
+    return names + [name for limit in limits for name in limit or ()]
+
+
+def _is_path(text: str) -> bool:
+    return Path(text).is_absolute() or text.lower().endswith(_TABLES)
+
+
+def with_whole_paths(problem: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """A problem's keys, with each one that names a file made absolute from ``folder``."""
+    whole = dict(problem)
+    for key in MANDATE_KEYS:
+        if not isinstance(text := problem.get(key), str) or text in ("", *ESTIMATORS.get(key, ())):
+            continue
+        path = folder / Path(text).expanduser()
+        if key in ("attributes", "current") or _is_path(text) or path.is_file():
+            whole[key] = str(path)
+    return whole
