@@ -165,5 +165,5 @@ def test_a_table_in_memory():
     }
     with pytest.raises(InputError, match="B has '0' on 2024-01-16"):
         clean_prices(table.fillna(0), ReadOptions())
-    with pytest.raises(InputError, match="index"):
+    with pytest.raises(InputError, match="column of dates"):
         clean_prices(table.reset_index(drop=True), ReadOptions())

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import paretofolio as pf
+from paretofolio.market.frequency import periods_per_year
 from paretofolio.market.limits import LIMITS
 from paretofolio.market.options import ReadOptions
-from paretofolio.market.returns import periods_per_year
 
 TEXT = "Date,A,B\n2024-01-15,10,20\n2024-01-16,11,\n2024-01-17,12,25\n"
 
@@ -49,7 +49,7 @@ def test_a_wrong_path(tmp_path):
         (tmp_path / "gone.csv", "Cannot read"),
         (tmp_path, "holds no CSV"),
         ([], "No price file"),
-        (pd.DataFrame({"A": [1]}), "needs a path"),
+        (7, "needs a path"),
     ]:
         with pytest.raises(pf.InputError, match=message):
             pf.read_returns(paths)

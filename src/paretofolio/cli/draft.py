@@ -18,9 +18,10 @@ from paretofolio.common.validation import validated
 from paretofolio.errors import Conflict, InputError
 from paretofolio.exact.support import why_not_exact
 from paretofolio.market.classes import read_classes
+from paretofolio.market.frequency import periods_per_year
 from paretofolio.market.notes import Note
 from paretofolio.market.options import ReadOptions
-from paretofolio.market.returns import load, periods_per_year
+from paretofolio.market.returns import load
 from paretofolio.measures.catalogue import FRONT_PICKS, measure_named
 from paretofolio.problem.caps import SIDES
 from paretofolio.problem.constraints import SMALLEST_HOLDING, Constraints
@@ -75,7 +76,7 @@ def draft_study(
     if len(returns) < 2:
         raise InputError("The data give one return, and a risk needs two. Add more dates.")
     prices = returns if cleaned.prices is None else cleaned.prices
-    periods = periods_per_year(prices.index)
+    periods = options.periods_per_year or periods_per_year(prices.index)
     measures = measure_names(objectives, *stated.values())
     mandate = read_mandate(settings, measures, returns, prices, options, periods)
     returns = returns.drop(columns=settings.benchmark_column or [])
@@ -126,6 +127,8 @@ def draft_study(
         name.partition(":")[0] in problem.attributes for name in measures
     ):
         remarks.append("The attributes limit nothing without --at-most or --at-least.")
+    if not cleaned.dated:
+        remarks.append("The data have no dates. Those shown, from 1901 on, only count the rows.")
     if len(problem.assets) == 1:
         remarks.append("The data have one asset. Give more files or columns to choose from.")
     elif limits.get("holdings", 0) > 1 and not limits.get("min_weight"):

@@ -8,9 +8,9 @@ from paretofolio.common.files import unguard_cell
 from paretofolio.errors import InputError, suggest
 from paretofolio.market.notes import Note, option, quote, some
 from paretofolio.market.options import ReadOptions
+from paretofolio.market.reading.cells import Row, at
 from paretofolio.market.reading.grids import read_grids
 from paretofolio.market.reading.headings import ASSETS, CLASSES, plain
-from paretofolio.market.reading.tables import Row, at
 
 _NO_CLASS = {"", "#n/a", "n/a", "null", "nan"}  # NA may well be North America.
 

@@ -2,53 +2,34 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
 
 from paretofolio.errors import InputError, suggest
+from paretofolio.market.declared_options import DeclaredOptions
 
 
-class ReadOptions(BaseModel):
+class ReadOptions(DeclaredOptions, BaseModel):
     """How to read and clean price files. A usual file needs none of these."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
 
-    values: Literal["prices", "returns", "percent"] = Field(
-        default="prices",
-        description="What the numbers are: prices, or returns in fractions or percent.",
-    )
-    start: date | None = Field(default=None, description="The first date of the file to use.")
-    end: date | None = Field(default=None, description="The last date of the file to use.")
-    assets: tuple[str, ...] | None = Field(
-        default=None, min_length=1, description="Keep only these assets, in this order."
-    )
-    exclude: tuple[str, ...] = Field(default=(), description="Leave out these assets.")
-    missing: Literal["drop-dates", "drop-assets", "fill", "zero"] = Field(
-        default="drop-dates",
-        description="The gap rule. drop-dates: keep the dates that all assets have. drop-assets: "
-        "first leave out assets that start late or end early. fill: keep the period that all "
-        "assets share, and carry prices over gaps in it. zero: every missing return is 0.",
-    )
-    bad_values: Literal["error", "missing"] = Field(
-        default="error", description="What a zero, negative, non-numeric or contradicted price is."
-    )
-    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
-        default=None, description="The order of day, month and year in dates such as 01/02/03."
-    )
-    decimal: Literal["point", "comma"] | None = Field(
-        default=None, description="The decimal mark in numbers such as 1,234."
-    )
-    encoding: str | None = Field(
-        default=None, description="The encoding of text files, such as cp1250."
-    )
-    sheet: str | None = Field(default=None, description="The name of a workbook's sheet.")
-    table: int | None = Field(
-        default=None, ge=1, description="Which of several tables in a file, counted from 1."
-    )
-    column: str | None = Field(
-        default=None, description="The column with the prices, where an asset has several."
-    )
+    if TYPE_CHECKING:
+
+        def __init__(self, **options: Any) -> None: ...
+
+    def within(self, days: Any) -> Any:
+        """Which of NumPy's days lie from ``start`` to ``end``."""
+        first, last = (days.dtype.type(d) for d in (self.start or date.min, self.end or date.max))
+        return (days >= first) & (days <= last)
+
+    @field_validator("table", "periods_per_year")
+    @classmethod
+    def _positive(cls, given: float | None) -> float | None:
+        if given is not None and not 0 < given < 1e6:
+            raise ValueError("give a number above 0")
+        return given
 
     @field_validator("assets", "exclude", mode="before")
     @classmethod
@@ -87,6 +68,8 @@ class ReadOptions(BaseModel):
     def _consistent(self) -> Self:
         if self.start and self.end and self.start > self.end:
             raise ValueError(f"start ({self.start}) must not be after end ({self.end})")
+        if self.assets == ():
+            raise ValueError("assets must name at least one")
         if self.assets and len(set(self.assets)) < len(self.assets):
             twice = next(name for name in self.assets if self.assets.count(name) > 1)
             raise ValueError(f"assets must name {twice!r} only once")

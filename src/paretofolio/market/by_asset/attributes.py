@@ -8,9 +8,9 @@ from paretofolio.errors import InputError
 from paretofolio.market.by_asset.table import AssetTable, exact_name, read_asset_table
 from paretofolio.market.notes import Note, some
 from paretofolio.market.options import ReadOptions
+from paretofolio.market.reading.cells import Row, at
 from paretofolio.market.reading.headings import ASSETS, plain
 from paretofolio.market.reading.numbers import is_number
-from paretofolio.market.reading.tables import Row, at
 
 _NO_GROUP = {"", "#n/a", "n/a", "null", "nan"}  # NA may well be North America.
 

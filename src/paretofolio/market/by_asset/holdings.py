@@ -10,9 +10,9 @@ from paretofolio.errors import InputError, suggest
 from paretofolio.market.by_asset.table import AssetTable, read_asset_table
 from paretofolio.market.notes import Note, quote, some
 from paretofolio.market.options import ReadOptions
+from paretofolio.market.reading.cells import at
 from paretofolio.market.reading.headings import plain
 from paretofolio.market.reading.numbers import is_number
-from paretofolio.market.reading.tables import at
 
 # In order of preference: shares are what orders need.
 _HEADINGS = {

@@ -12,6 +12,7 @@ from paretofolio.common.files import unguard_cell
 from paretofolio.errors import InputError, suggest
 from paretofolio.market.notes import Note, option, quote, some
 from paretofolio.market.options import ReadOptions
+from paretofolio.market.reading.cells import Row, at
 from paretofolio.market.reading.grids import Grid, read_grids
 from paretofolio.market.reading.headings import ASSETS, plain
 from paretofolio.market.reading.numbers import (
@@ -22,7 +23,6 @@ from paretofolio.market.reading.numbers import (
     shown_mark,
     usual_mark,
 )
-from paretofolio.market.reading.tables import Row, at
 
 Finder = Callable[[str], str | None]
 

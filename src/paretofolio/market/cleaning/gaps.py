@@ -12,11 +12,12 @@ _HOLIDAY = pd.Timedelta(days=7)
 
 def close_gaps(table: pd.DataFrame, options: ReadOptions, notes: list[Note]) -> pd.DataFrame:
     """Apply ``options.missing`` to prices or returns, and report all that it changes."""
+    if not table.isna().any(axis=None) and len(table):
+        return table
     table = _drop_empty(table, options, notes)
     if options.missing == "drop-assets":
         table = _drop_short_lived(table, notes)
-    # Carried before the period is cut, so that a gap on its first day takes an earlier price.
-    filled = table.ffill().bfill() if options.values == "prices" else table.fillna(0.0)
+    whole = table
     if options.missing != "zero":
         table = _shared_period(table, notes)
     gaps = table.isna()
@@ -37,6 +38,8 @@ def close_gaps(table: pd.DataFrame, options: ReadOptions, notes: list[Note]) -> 
         f"on {some(dates.date)}. This understates those assets' risk."
     )
     notes.append(Note("warning", text))
+    # Carried over the whole, so that a gap on the period's first day takes an earlier price.
+    filled = whole.ffill().bfill() if options.values == "prices" else whole.fillna(0.0)
     return filled.loc[table.index]
 
 
@@ -69,9 +72,13 @@ def _lives(table: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     return present.idxmax(), present[::-1].idxmax()
 
 
+def _short_lived(first: pd.Series, last: pd.Series) -> pd.Series:
+    return (first > first.min() + _HOLIDAY) | (last < last.max() - _HOLIDAY)
+
+
 def _drop_short_lived(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
     first, last = _lives(table)
-    short = table.columns[(first > first.min() + _HOLIDAY) | (last < last.max() - _HOLIDAY)]
+    short = table.columns[_short_lived(first, last)]
     if len(short) == table.shape[1]:
         raise InputError(
             f"No asset has values from {first.min().date()} to {last.max().date()}. Choose a "
@@ -87,7 +94,9 @@ def _drop_short_lived(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
 def _shared_period(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
     first, last = _lives(table)
     start, end = first.max(), last.min()
-    remedy = f"{option('exclude')} or {option('missing', 'drop-assets')}"
+    remedy = option("exclude")
+    if 0 < _short_lived(first, last).sum() < len(first):
+        remedy += f" or {option('missing', 'drop-assets')}"
     if start > end:
         raise InputError(
             f"The assets share no period: {last.idxmin()} ends on {end.date()}, and "

@@ -1,46 +1,72 @@
-"""Dates as people write them. A time of day and a time zone are dropped, never converted."""
+"""Dates and times as people write them. A time zone is dropped, never converted."""
 
 import re
 import unicodedata
 from calendar import monthrange
+from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from functools import lru_cache
+from itertools import pairwise
 
 from paretofolio.errors import InputError
 from paretofolio.market.notes import option, quote
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_RESPELT = str.maketrans("–ı년월일", "-i年月日")
 _YEARS = range(1700, 2200)
-_MONTH_NAMES = (  # English, German, French, Spanish, Italian, Portuguese and Dutch.
-    "january januar janner janvier enero gennaio janeiro januari",
-    "february februar fevrier febrero febbraio fevereiro februari",
-    "march marz maerz mrz mars marzo marco maart mrt",
-    "april avril abril aprile",
-    "may mai mayo maggio maio mei",
-    "june juni juin junio giugno junho",
-    "july juli juillet julio luglio julho",
-    "august aout agosto augustus",
-    "september septembre septiembre settembre setembro",
-    "october oktober octobre octubre ottobre outubro",
-    "november novembre noviembre novembro",
-    "december dezember decembre diciembre dicembre dezembro",
+_MONTH_NAMES = (  # English first. Without accents, and in the forms that dates use.
+    "january januar janner janvier enero gennaio janeiro januari ianuarie stycznia styczen leden "
+    "ledna tammikuuta ocak января январь січня ιανουαριου",
+    "february februar fevrier febrero febbraio fevereiro februari februarie lutego luty unora "
+    "helmikuuta subat февраля февраль лютого φεβρουαριου",
+    "march marz maerz mrz mars marzo marco maart mrt marts martie maret marca marzec marcius "
+    "brezen brezna maaliskuuta марта березня μαρτιου",
+    "april avril abril aprile aprilie aprilis kwietnia kwiecien duben dubna huhtikuuta nisan "
+    "апреля апрель квітня απριλιου",
+    "may mai mayo maggio maio mei maj maja majus kveten kvetna toukokuuta mayis мая маи травня "
+    "μαιου",
+    "june juni juin junio giugno junho iunie junius czerwca czerwiec cerven cervna cvn kesakuuta "
+    "haziran июня июнь червня ιουνιου",
+    "july juli juillet julio luglio julho iulie julius lipca lipiec cervenec cervence cvc "
+    "heinakuuta temmuz июля июль липня ιουλιου",
+    "august aout agosto augustus augusti augusztus agustus agt sierpnia sierpien srpen srpna "
+    "elokuuta agustos августа серпня αυγουστου",
+    "september septembre septiembre settembre setembro septembrie szeptember wrzesnia wrzesien "
+    "zari syyskuuta eylul сентября сентябрь вересня σεπτεμβριου",
+    "october oktober octobre octubre ottobre outubro octombrie pazdziernika rijen rijna lokakuuta "
+    "ekim октября октябрь жовтня οκτωβριου",
+    "november novembre noviembre novembro noiembrie listopada listopadu marraskuuta kasim ноября "
+    "ноябрь нояб листопада νοεμβριου",
+    "december dezember decembre diciembre dicembre dezembro decembrie desember grudnia grudzien "
+    "prosinec prosince joulukuuta aralik декабря декабрь грудня δεκεμβριου",
 )
-_MONTHS = {
-    name[:length]: month
-    for month, names in enumerate(_MONTH_NAMES, 1)
-    for name in names.split()
-    for length in range(3, len(name) + 1)
-    if name[:length] != "jui"  # June or July
-}
+
+
+def _months() -> dict[str, int]:
+    """Each name, and each of its beginnings that fits only one month."""
+    whole = {name: n for n, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+    fits = defaultdict(set)
+    for name, month in whole.items():
+        for length in range(3, len(name)):
+            fits[name[:length]].add(month)
+    return {start: min(ns) for start, ns in fits.items() if len(ns) == 1} | whole | {"mar": 3}
+
+
+_MONTHS = _months()
 _TIME = re.compile(
     r"(?:(?<=\d)t|,?\s+(?:at\s)?)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?"
     r"\s*(?:[a-z]+/[a-z_]+|[a-z]{1,5})?\s*(?:[-+]\d\d?:?(?:\d\d)?)?"
     r"(?:\s*[\[(][\w /]+[\])])?(?=\s|$)"
     r"|(?<=\d)t\d{6}z?$|(?<=\d{4}-\d\d-\d\d)(?:z|\s?[-+]\d\d:\d\d)$"
 )
-_WEEKDAY = re.compile(r"\(?\b(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b\)?")
-_FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de)\b|[年月日]")
+_WEEKDAY = re.compile(
+    r"\(?\b(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b\)?"
+    # In other languages a weekday is known by its place.
+    r"|^[^\W\d]{2,10}(?:\.,?|,) (?=\d+[-./]\d+[-./]\d)|(?<=[\d日]) ?\([^\W\d]{1,3}\)$"
+)
+_FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de)\b|[年月日]|(?<=\d) ?[гr]\.?$")
+_CLOCK = re.compile(r"(?<![\d+:])(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*(?:([ap])\.?m\b)?", re.I)
 
 Reading = tuple[int, int, int]  # Year, month and day; day 0 is the month's last.
 
@@ -60,32 +86,41 @@ def readings(cell: str) -> dict[str, date]:
 def _candidates(cell: str) -> dict[str, Reading]:
     if iso := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)", cell):  # By far the commonest.
         return _numeric(iso[1], int(iso[2]), iso[3])
-    text = unicodedata.normalize("NFKD", cell.lower().replace("–", "-"))
+    text = unicodedata.normalize("NFKD", cell.lower().translate(_RESPELT))
     text = "".join(sign for sign in text if not unicodedata.combining(sign))
     text = _FILLER.sub(" ", _WEEKDAY.sub("", _TIME.sub("", text))).strip(" ,'\"=")
     if re.fullmatch(r"[0-9]+", text):
-        if len(text) not in (4, 6, 8) or text[6:] == "00":
-            return {}
-        return {"": (int(text[:4]), int(text[4:6] or 12), int(text[6:] or 0))}
+        return _bare_digits(text)
     if quarter := re.fullmatch(r"(\d{4})[- ]?q([1-4])|q([1-4])[- /]?(\d{4})", text):
         return {"": (int(quarter[1] or quarter[4]), 3 * int(quarter[2] or quarter[3]), 0)}
     if period := re.fullmatch(r"(\d{4})[-/m](\d\d?)|(\d\d?)[-/](\d{4})", text):
         return {"": (int(period[1] or period[4]), int(period[2] or period[3]), 0)}
     if numeric := re.fullmatch(r"(\d{1,4})([-/. ]) ?(\d\d?)\2 ?(\d{1,4})\.?", text):
         return _numeric(numeric[1], int(numeric[3]), numeric[4])
-    if not re.fullmatch(r"[a-z0-9 ,./'-]+", text):
+    if not re.fullmatch(r"[\w ,./'-]+", text):
         return {}
-    words, numbers = re.findall(r"[a-z]+", text), re.findall(r"\d+", text)
+    words, numbers = re.findall(r"[^\W\d]+", text), re.findall(r"\d+", text)
     if len(words) != 1 or words[0] not in _MONTHS or not all(map(int, numbers[:-1])):
         return {}
     month = _MONTHS[words[0]]
-    if len(numbers) == 1 and (len(numbers[0]) == 4 or re.fullmatch(r"[a-z.]+-\d\d", text)):
+    if len(numbers) == 1 and (len(numbers[0]) == 4 or re.fullmatch(r"\D+-\d\d", text)):
         return {"": (_year(numbers[0]), month, 0)}
     if len(numbers) != 2:
         return {}
     found = _numeric(numbers[0], month, numbers[1])
     reading = found.get("") or found.get("dmy")
     return {"": reading} if reading else {}
+
+
+def _bare_digits(text: str) -> dict[str, Reading]:
+    if len(text) == 6:  # A month like 202403, or a day like 240315.
+        days = _numeric(text[:2], int(text[2:4]), text[4:])
+        return {"month": (int(text[:4]), int(text[4:]), 0), **days}
+    if len(text) == 8 and text[4:6] in ("19", "20"):
+        return _numeric(text[:2], int(text[2:4]), text[4:])
+    if len(text) not in (4, 8) or text[6:] == "00":
+        return {}
+    return {"": (int(text[:4]), int(text[4:6] or 12), int(text[6:] or 0))}
 
 
 def _numeric(first: str, middle: int, last: str) -> dict[str, Reading]:
@@ -114,18 +149,26 @@ def is_spelt_date(cell: str) -> bool:
 
 
 def from_count(cell: str) -> str | None:
-    """The ISO date for a spreadsheet's day number, or for Unix seconds or milliseconds, in UTC."""
+    """In ISO form, a spreadsheet's day number, or Unix seconds or a finer unit, taken in UTC."""
     if re.fullmatch(r"[1-6]\d{4}([.,]\d+)?", cell):
-        return str(date(1899, 12, 30) + timedelta(days=int(cell[:5])))
-    if re.fullmatch(r"\d{9,10}|\d{12,13}", cell):
-        seconds = int(cell) // (1000 if len(cell) > 10 else 1)
-        return str(date(1970, 1, 1) + timedelta(seconds=seconds))
+        seconds = round(86400 * float(cell.replace(",", ".")))
+        return str(datetime(1899, 12, 30) + timedelta(seconds=seconds))
+    if unix := re.fullmatch(r"(\d{9,10})(?:\d{3}){0,3}(?:\.\d+)?", cell):
+        return f"{datetime(1970, 1, 1) + timedelta(seconds=int(unix[1]))}Z"
     return None
+
+
+def time_of_day(cell: str) -> float:
+    """The seconds since midnight of a time like 16:30 or 4:30 PM in the cell, or 0."""
+    if not (clock := _CLOCK.search(cell)):
+        return 0.0
+    hour = int(clock[1]) % 12 + 12 * (clock[4] in "pP") if clock[4] else int(clock[1])
+    return 3600 * hour + 60 * int(clock[2]) + float(clock[3] or 0)
 
 
 def parse_dates(cells: Sequence[str], name: str, order: str | None) -> tuple[list[date], str]:
     """Read cells that each pass :func:`is_date` in one order, and say in which."""
-    meanings = {cell: readings(cell) for cell in dict.fromkeys(cells)}
+    meanings = _months_or_days({cell: readings(cell) for cell in dict.fromkeys(cells)})
     unsettled = {cell: found for cell, found in meanings.items() if "" not in found}
     if unsettled and order is None:
         order = _only_order(unsettled, name)
@@ -141,6 +184,33 @@ def parse_dates(cells: Sequence[str], name: str, order: str | None) -> tuple[lis
     return [days[cell] for cell in cells], ORDERS[str(order)] if unsettled else ""
 
 
+def _months_or_days(meanings: dict[str, dict[str, date]]) -> dict[str, dict[str, date]]:
+    """Six digits are a month, unless all the months lie far ahead or all are Januaries."""
+    six = {cell: found for cell, found in meanings.items() if "" not in found and len(cell) == 6}
+    six = {cell: found for cell, found in six.items() if cell.isdigit()}
+    months = [found["month"] for found in six.values() if "month" in found]
+    days = any(all(order in found for found in six.values()) for order in ORDERS)
+    odd = len(months) < len(six) or any(month.year >= 2050 for month in months)
+    if days and (odd or (len(months) > 1 and all(month.month == 1 for month in months))):
+        return meanings
+    return {c: {"": found["month"]} if "month" in found else found for c, found in meanings.items()}
+
+
+def _is_sorted(days: list[date]) -> bool:
+    return len({later > day for day, later in pairwise(days) if later != day}) < 2
+
+
+def _orders_of_digits(read: dict[str, list[date]]) -> list[str]:
+    """Digits without marks have the year first, as 210315 does, unless that reads oddly."""
+    orders = [order for order, days in read.items() if _is_sorted(days)] or list(read)
+    if "ymd" in orders:
+        days = {day.day for day in read["ymd"]}
+        years = {day.year for day in read["ymd"]}
+        if days == {1} or (len(days) > 2 and len(years) <= len(read["ymd"]) / 3):
+            return ["ymd"]
+    return orders
+
+
 def _only_order(unsettled: dict[str, dict[str, date]], name: str) -> str:
     read = {
         order: [found[order] for found in unsettled.values() if order in found] for order in ORDERS
@@ -148,9 +218,13 @@ def _only_order(unsettled: dict[str, dict[str, date]], name: str) -> str:
     fitting = [order for order in ORDERS if len(read[order]) == len(unsettled)]
     if not fitting:
         return max(ORDERS, key=lambda order: len(read[order]))
+    if all(cell.isdigit() for cell in unsettled):
+        fitting = _orders_of_digits({order: read[order] for order in fitting})
     span = {order: max(read[order]) - min(read[order]) for order in fitting}
     # 15/01/20 always fits a year-first reading too, which counts only if it is the more compact.
-    if "ymd" in span and span["ymd"] > min(span.values()):
+    # Or the only one that keeps the rows in order.
+    orderly = [order for order in fitting if _is_sorted(read[order])]
+    if "ymd" in span and span["ymd"] > min(span.values()) and orderly != ["ymd"]:
         fitting.remove("ymd")
     for cell, found in unsettled.items():
         if len({found[order] for order in fitting}) > 1:
@@ -172,14 +246,15 @@ def _refuse_yearless(cells: list[str], name: str) -> None:
 
 def _refuse_mixed_periods(days: dict[str, date], name: str) -> None:
     """A year's total among months, or a cut-off date among days, is no period of the table."""
-    examples = {_period(cell) if day.day >= 28 else "day": cell for cell, day in days.items()}
+    examples = {_period(cell, day): cell for cell, day in days.items()}
     if len(examples) > 1:
         found = " and ".join(f"{period}s ({quote(cell)})" for period, cell in examples.items())
         raise InputError(f"{name} mixes {found} among its dates. Keep only one kind.")
 
 
-@lru_cache(maxsize=1 << 14)
-def _period(cell: str) -> str:
-    if any(day for _, _, day in _candidates(cell).values()):
+def _period(cell: str, day: date) -> str:
+    if day.day < 28 or cell.count("-") == 2:
+        return "day"
+    if (day.year, day.month, 0) not in _candidates(cell).values():
         return "day"
     return "year" if len(cell) == 4 else "month"

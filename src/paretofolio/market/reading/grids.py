@@ -1,82 +1,108 @@
-"""Text files, workbooks and Parquet files, all as rows of text cells."""
+"""Text files, workbooks, Parquet files and tables in memory, all as rows of text cells."""
 
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
 
 from paretofolio.errors import InputError, suggest
-from paretofolio.market.limits import LIMITS, check_limit
+from paretofolio.market.limits import check_limit
 from paretofolio.market.notes import Note, option
 from paretofolio.market.options import ReadOptions
-from paretofolio.market.reading.numbers import Stored
+from paretofolio.market.reading.cells import Cells, Row, Rows, Stored
+from paretofolio.market.reading.files import DAMAGE, ZIP, File
 from paretofolio.market.reading.text import SEPARATORS, decode, split, tidy
 
-_ZIP, _XLS, _GZIP, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"PAR1"
+_XLS, _PARQUET = b"\xd0\xcf\x11\xe0", b"PAR1"
 _CELL_ADDRESS = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]+)(\d+)["'][^<>]*(?<!/)>""")
-_DAMAGE = (
-    zipfile.BadZipFile,
-    zlib.error,
-    EOFError,
-    OSError,
-    OverflowError,
-    RuntimeError,
-    ValueError,
-)
 _SAVE_AS = "Save the table as CSV, xlsx or Parquet."
 
 
 @dataclass(frozen=True)
 class Grid:
-    """The cells of a file, or of one sheet. Rows may differ in length."""
+    """The cells of a file, or of one sheet. ``headers`` counts the header's rows, if known."""
 
-    rows: list[list[str]]
+    cells: Rows
     form: str
     separator: str | None = None
     sheet: str | None = None
+    headers: int | None = None
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return list(self.cells)
 
 
 def read_grids(
-    path: Path, options: ReadOptions, is_key: Callable[[str], bool], notes: list[Note]
+    path: Path | File, options: ReadOptions, is_key: Callable[[str], bool], notes: list[Note]
 ) -> list[Grid]:
     """A grid for each sheet. The content decides the format, since names often mislead."""
-    raw = _read_bytes(path)
-    if raw.startswith((_ZIP, _XLS)):
-        return _workbook(raw, path.name, options.sheet)
+    file = path if isinstance(path, File) else File(path)
+    raw, name = file.read(), file.name
+    if raw.startswith((ZIP, _XLS)):
+        return _workbook(raw, name, options.sheet)
     if raw.startswith(_PARQUET):
-        return [_parquet(raw, path.name)]
-    if raw.startswith(_GZIP):
-        raise InputError(f"{path.name} is compressed. Unpack it first.")
-    text, encoding = decode(raw, path.name, options.encoding, notes)
-    if not text.strip():
-        raise InputError(f"{path.name} is empty. Save or download it again.")
+        return [_parquet(raw, name)]
+    text, encoding = decode(raw, name, options.encoding, notes)
+    del raw
+    if not text or text.isspace():
+        raise InputError(f"{name} is empty. Save or download it again.")
     if re.match(r'\s*(<!doctype|<html|<\?xml|<table|%PDF|\[?\s*\{\s*")', text[:200], re.I):
-        raise InputError(f"{path.name} is a web page, PDF, XML or JSON, not a table. {_SAVE_AS}")
-    rows, separator = split(text, path.name, is_key)
+        raise InputError(f"{name} is a web page, PDF, XML or JSON, not a table. {_SAVE_AS}")
+    rows, separator = split(text, name, is_key)
     form = f"{encoding} text separated by {SEPARATORS.get(separator, repr(separator))}"
     return [Grid(rows, form, separator)]
 
 
-def _read_bytes(path: Path) -> bytes:
-    try:
-        check_limit(path.name, path.stat().st_size, "bytes")
-        with path.open("rb") as stream:
-            raw = stream.read(LIMITS["bytes"] + 1)  # A pipe has no size to check beforehand.
-    except OSError as fault:
-        raise InputError(f"Cannot read {path}: {fault.strerror}. Check the path.") from None
-    check_limit(path.name, len(raw), "bytes")
-    return raw
+def frame_grid(frame: pd.DataFrame) -> Grid:
+    """The frame as it would be saved: its index first, under a row for each level of headings."""
+    levels = frame.columns.nlevels
+    columns = []
+    for level, name in enumerate(frame.index.names):
+        labels = frame.index.get_level_values(level)
+        labels = labels.astype(str) if isinstance(labels, pd.PeriodIndex) else labels
+        if labels.dtype.kind not in "iu" or (len(labels) and labels.min() > 1700):
+            name = "Date" if name is None or labels.dtype.kind == "M" else name
+            columns.append(_column([*[""] * (levels - 1), name], labels))
+    for heading, values in frame.items():
+        columns.append(_column(heading if levels > 1 else [heading], values))
+    return Grid(Rows.from_columns(columns), "a table in memory", headers=levels)
+
+
+def _column(headings: Any, values: Any) -> Cells:
+    """``values`` come from pandas or Arrow."""
+    head = Cells.of([str(as_cell(heading)) for heading in headings])
+    if isinstance(values, pa.ChunkedArray):
+        numeric = pa.types.is_floating(values.type) or pa.types.is_integer(values.type)
+        values = values.to_pandas(integer_object_nulls=True) if numeric else values.to_pylist()
+    kind = getattr(values, "dtype", np.dtype(object)).kind
+    if kind in "fiu":
+        numbers = pa.array(values, from_pandas=True)
+        text = numbers.cast(pa.float64()) if kind == "f" else numbers
+        if kind == "f" and (np.nan_to_num(whole := np.asarray(text), posinf=0.5) % 1 == 0).all():
+            text = text.cast(pa.int64()) if not (np.abs(whole) > 1e18).any() else text
+        stored = np.asarray(numbers.is_valid(), dtype=bool)
+        return Cells.joined([head, Cells(text.cast(pa.string()).fill_null(""), stored)])
+    if kind == "O":
+        return Cells.joined([head, Cells.of(map(as_cell, values))])
+    codes, distinct = pd.factorize(values, use_na_sentinel=False)
+    return Cells.joined([head, Cells.of(map(as_cell, distinct)).take(codes)])
 
 
 def as_cell(value: object) -> str:
-    if value is None:
+    if value is None or value is pd.NA or value is pd.NaT:
         return ""
     if isinstance(value, float):
-        return Stored(repr(value).removesuffix(".0")) if value == value else ""
+        return Stored(repr(float(value)).removesuffix(".0")) if value == value else ""
     if isinstance(value, int | Decimal) and not isinstance(value, bool):
         return Stored(value)
     return tidy(str(value)).strip()
@@ -86,7 +112,7 @@ def _workbook(raw: bytes, name: str, sheet: str | None) -> list[Grid]:
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     try:
-        if raw.startswith(_ZIP):
+        if raw.startswith(ZIP):
             raw = _checked_archive(raw, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
         if sheet is not None and sheet not in book.sheet_names:
@@ -99,10 +125,10 @@ def _workbook(raw: bytes, name: str, sheet: str | None) -> list[Grid]:
         for title in shown if sheet is None else [sheet]:
             values = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
             rows = [[as_cell(value) for value in row] for row in values]
-            grids.append(Grid(rows, f"sheet {title!r} of a workbook", sheet=title))
+            grids.append(Grid(Rows.of(rows), f"sheet {title!r} of a workbook", sheet=title))
     except InputError:
         raise
-    except (CalamineError, *_DAMAGE):
+    except (CalamineError, *DAMAGE):
         raise InputError(
             f"{name} is a damaged or password-protected workbook. {_SAVE_AS}"
         ) from None
@@ -114,7 +140,9 @@ def _checked_archive(raw: bytes, name: str) -> bytes:
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         check_limit(name, sum(part.file_size for part in archive.infolist()), "unpacked bytes")
         if "xl/workbook.xml" not in archive.namelist():
-            raise InputError(f"{name} is an archive, not an xlsx workbook. Unpack it. {_SAVE_AS}")
+            raise InputError(
+                f"{name} is an archive, but neither of one table nor an xlsx workbook. {_SAVE_AS}"
+            )
         parts = {}
         for part in archive.infolist():
             with archive.open(part) as stream:
@@ -142,7 +170,6 @@ def _extent(sheet: bytes) -> int:
 
 
 def _parquet(raw: bytes, name: str) -> Grid:
-    import pyarrow as pa
     import pyarrow.parquet as pq
 
     try:
@@ -157,10 +184,10 @@ def _parquet(raw: bytes, name: str) -> Grid:
         if (index := table.schema.get_field_index("__index_level_0__")) >= 0:
             numbered = pa.types.is_integer(table.schema.types[index])
             table = table.remove_column(index) if numbered else table
-        columns = [[as_cell(value) for value in column.to_pylist()] for column in table.columns]
+        titles = [re.sub(r"^__index_level_\d+__$", "", title) for title in table.column_names]
+        columns = [_column([t], values) for t, values in zip(titles, table.columns, strict=True)]
     except InputError:
         raise
-    except (pa.ArrowException, *_DAMAGE):
+    except (pa.ArrowException, *DAMAGE):
         raise InputError(f"{name} is a damaged Parquet file. Save it again.") from None
-    header = [re.sub(r"^__index_level_\d+__$", "", title).strip() for title in table.column_names]
-    return Grid([header, *map(list, zip(*columns, strict=True))], "Parquet")
+    return Grid(Rows.from_columns(columns), "Parquet", headers=1)

@@ -6,9 +6,17 @@ from itertools import takewhile
 
 from paretofolio.errors import InputError
 from paretofolio.market.notes import Note, quote
-from paretofolio.market.reading.headings import ASSETS, DATES, FIELDS, PRICES, RETURNS, plain
+from paretofolio.market.reading.cells import Row, at
+from paretofolio.market.reading.headings import (
+    ASSETS,
+    DATES,
+    FIELDS,
+    PRICES,
+    RETURNS,
+    field_of,
+    plain,
+)
 from paretofolio.market.reading.numbers import CURRENCY, is_number
-from paretofolio.market.reading.tables import Row, at
 
 _UNIT = re.compile(rf"(?:in )?(?:{CURRENCY}|%|[-–]+|(?i:shares|units?|points|pts))|[(\[].*[)\]]")
 
@@ -42,13 +50,16 @@ class Header:
 
     def names_fields(self, row: Row, but: int | None = None) -> bool:
         """Whether the row says Open, Close and the like. LOW, NAV and OPEN are also tickers."""
-        words = [plain(at(row, place)) for place in self.used if at(row, place) and place != but]
-        if self.wanted_field is not None and plain(self.wanted_field) in words:
+        cells = [at(row, place) for place in self.used if at(row, place) and place != but]
+        words = [field_of(cell) for cell in cells]
+        if self.wanted_field is not None and field_of(self.wanted_field) in words:
             return True
         known = [word for word in words if word in FIELDS]
         if len(known) > len(words) / 2:
             return len(set(known)) >= 3 or any(word in PRICES + RETURNS for word in known)
         telling = "close" in " ".join(known) or {"open", "high", "low"} <= set(known)
+        spelt = {field_of(cell) for cell in cells if not cell.isupper()} & FIELDS
+        telling |= any(len(spelt) >= 3 or not word.isascii() for word in spelt & {*PRICES})
         return telling and len(words) <= 30
 
     def assets_and_fields(self, field_row: Row) -> list[tuple[str, str]] | None:

@@ -26,20 +26,27 @@ def plain(heading: str) -> str:
 ADJUSTED = _words(
     "adjclose adjustedclose closeadj closeadjusted adjcloseprice adjustedcloseprice "
     "adjustedclosingprice adjusted adjprice adjustedprice adjprc totalreturnindex "
-    "totreturnindexgrossdvds"
+    "totreturnindexgrossdvds adjprcwd 复权净值"
 )
 PRICES = ADJUSTED + _words(
     "close closelast closeprice closingprice closing pxlast lastprice last price prices prc prccd "
     "schlusskurs schluss zuletzt letzter kurs zamknięcie clôture dernier cours cierre último "
     "precio chiusura prezzo fechamento slotkoers slot koers закрытие цена 收盘 收盘价 終値 종가 "
-    "nav settle value"
+    "clsprc closeprc dlyprc dlyclose slutkurs stängningskurs sluttkurs lukkekurs päätöskurssi "
+    "kapanış şimdi záróár închidere penutupan terakhir 收盤 收盤價 "
+    "nav navpershare netassetvalue 基準価額 单位净值 settle value"
 )
 RETURNS = _words(
-    "return returns ret totalreturn dailyreturn monthlyreturn simplereturn rendite value"
+    "return returns ret totalreturn dailyreturn monthlyreturn simplereturn dlyret mthret dretwd "
+    "mretwd rendite value"
 )
-OTHER_FIELDS = _words(
-    "open high low volume vol change chg changepercent pctchange dividends dividend dividendamount "
-    "divcash stocksplits splits splitfactor splitcoefficient splitratio exdividend capitalgains "
+DIVIDENDS = _words(
+    "dividends dividend dividendamount divcash divamt exdividend exdividends distribution "
+    "distributions dividende ausschüttung dividendo 分配金"
+)
+OTHER_FIELDS = DIVIDENDS + _words(
+    "open high low volume vol change chg changepercent pctchange sharesoutstanding shrout opnprc "
+    "stocksplits splits splitfactor splitcoefficient splitratio capitalgains retx "
     "adjopen adjhigh adjlow adjvolume openprice highprice lowprice pxopen pxhigh pxlow pxvolume "
     "pxbid pxask bid ask vwap turnover trades openint openinterest prevclose marketcap currency "
     "erster eröffnung hoch tief volumen umsatz stücke otwarcie najwyższy najniższy wolumen "
@@ -49,17 +56,36 @@ OTHER_FIELDS = _words(
 FIELDS = frozenset(PRICES + RETURNS + OTHER_FIELDS)
 ASSETS = _words(
     "ticker tickers symbol symbols tic ric asset assets stock security instrument code tscode "
-    "stockcode permno isin wkn cusip sedol fund name company id"
+    "stockcode stkcd permno isin wkn cusip sedol fund name company id"
 )
 DATES = _words(
     "date dates datetime timestamp time day month year period tradedate tradingdate pricedate "
-    "datadate asofdate datum data fecha jour tag дата 日期 日付"
+    "datadate asofdate asof datum data fecha jour tag дата 日期 日付"
 )
+TIMES = _words("time hour zeit uhrzeit heure hora ora tijd tid czas время 时间 時間 時刻 시간")
 CLASSES = _words(
     "class classes assetclass sector gicssector industry group category type klasse sektor branche "
     "classe secteur clase settore"
 )
 COUNTERS = ("", *_words("index unnamed0 id no nr n row"))
+
+_ADJUSTING = _words(
+    "adjusted adj ajustado ajustada ajusté ajustée bereinigter bereinigt rettificata rettificato "
+    "aggiustata aangepaste justerad justeret justert oikaistu skorygowane skorygowany düzeltilmiş "
+    "скорректированная скорректированное скорр 調整後 調整済み 调整后 前复权 后复权 复权 還原 수정"
+)
+_ADJUSTMENT = re.compile("|".join(sorted(_ADJUSTING, key=len, reverse=True)))
+
+
+def says_adjusted(heading: str) -> bool:
+    return _ADJUSTMENT.search(plain(heading)) is not None
+
+
+def field_of(heading: str) -> str:
+    """As :func:`plain`, but a price that is called adjusted, in any language, is "adjclose"."""
+    word = plain(heading)
+    return "adjclose" if word not in FIELDS and _ADJUSTMENT.sub("", word) in PRICES else word
+
 
 _FIELD = "|".join("[ ._/-]*".join(field) for field in sorted(FIELDS, key=len, reverse=True))
 _COMPOUNDS = [

@@ -2,144 +2,281 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice, permutations
 
-from paretofolio.errors import InputError, suggest
+import numpy as np
+import pandas as pd
+
+from paretofolio.common.arrays import Floats, Integers
+from paretofolio.errors import InputError
 from paretofolio.market.limits import check_limit
 from paretofolio.market.notes import Note, option, quote, some
 from paretofolio.market.options import ReadOptions
-from paretofolio.market.reading import headings
+from paretofolio.market.reading import headings, patterns
+from paretofolio.market.reading.cells import Cells, Row, at
+from paretofolio.market.reading.date_columns import named_column
+from paretofolio.market.reading.fields import MOST_FIELDS, Fields
 from paretofolio.market.reading.headers import Header
-from paretofolio.market.reading.headings import ASSETS, FIELDS, plain
-from paretofolio.market.reading.numbers import is_missing, is_number
-from paretofolio.market.reading.tables import Row, at
+from paretofolio.market.reading.headings import ASSETS, plain
+from paretofolio.market.reading.numbers import is_missing, is_number, parse_numbers, shown_mark
 from paretofolio.market.reading.text import asset_name
 
 _NO_ASSET = re.compile(r"(?<![a-z])volume$|^(year|month|week|day|weekday|total|dividends?)$", re.I)
+_NARROW = 12  # A table with more columns is taken to hold only assets.
 
 
 @dataclass(frozen=True)
 class Place:
-    """Where an asset's values are: a column, and in a long table some of its rows."""
+    """Where an asset's values are: a column, and in a long table some of its rows.
+
+    ``returns`` are the file's own, for each of those rows, where they correct the prices.
+    """
 
     asset: str
     column: int
-    rows: list[int] | None = None
+    heading: str = ""
+    rows: Integers | None = None
+    returns: Floats | None = None
 
 
 @dataclass
 class Layout:
-    """Interprets the columns of one table, given the rows above it, nearest last."""
+    """Interprets the columns of one table, given the rows above it, nearest last.
+
+    ``dates`` are as written, and ``moments`` are those dates with their times, in seconds.
+    ``timing`` lists the columns that they came from.
+    """
 
     name: str
     stem: str
     above: list[Row]
-    columns: list[Sequence[str]]
-    date_column: int
+    columns: list[Cells]
+    dates: Cells
+    moments: Floats
+    timing: list[int]
     options: ReadOptions
     notes: list[Note]
+    _parsed: dict[int, Floats] = field(default_factory=dict)
 
     def places(self) -> tuple[list[Place], str]:
         """Each asset's place, and the layout in words."""
         used = [
             place
             for place, cells in enumerate(self.columns)
-            if place != self.date_column
-            and (any(cells) or (self.above and at(self.above[-1], place)))
+            if place not in self.timing
+            and (cells.filled().any() or (self.above and at(self.above[-1], place)))
             and not self._is_counter(place)
         ]
-        rows = Header(self.above, used, self.date_column, self.options.column)
-        header = rows.main_row()
-        if header is None:
-            if len(used) != 1:
-                raise InputError(f"{self.name} has no header. Add a row that names its columns.")
+        date_column = self.timing[0] if self.timing else len(self.columns)
+        rows = Header(self.above, used, date_column, self.options.column)
+        named = rows.main_row()
+        if named is None and len(used) == 1:
             return [Place(self.stem, used[0])], "one asset without a header"
+        header = named or [str(place + 1) for place in range(len(self.columns))]
         if (key := self._asset_column(rows, header)) is not None:
             return self._long(header, key, [place for place in used if place != key])
-        if not rows.names_fields(header):
-            rows.check_names(header, self.name, self.notes)
+        if rows.names_fields(header):
+            if pairs := rows.assets_and_fields(header):
+                return self._by_field(dict(zip(used, pairs, strict=True)))
+        elif not self._are_bars(header, used):
+            if named is None and self.timing:
+                raise InputError(
+                    f"{self.name} has no header. Add a row that names its columns, or take one of "
+                    f"them by its number with {option('column')}."
+                )
+            if named is not None and self.timing:
+                rows.check_names(header, self.name, self.notes)
             return self._wide(header, used)
-        if pairs := rows.assets_and_fields(header):
-            return self._by_field(dict(zip(used, pairs, strict=True)))
         self._refuse_unnamed(header, used)
         return self._by_field({place: (self.stem, at(header, place)) for place in used})
+
+    def _numbers(self, place: int) -> Floats:
+        """A column's values, well enough to see its pattern. They are judged later."""
+        if place not in self._parsed:
+            cells = self.columns[place]
+            values = parse_numbers(cells, self.options.decimal or shown_mark(cells) or "point")
+            self._parsed[place] = np.where(np.abs(values) < 1e30, values, np.nan)
+        return self._parsed[place]
+
+    @cached_property
+    def _by_time(self) -> Integers:
+        return np.argsort(self.moments, kind="stable")
+
+    def _fields(self, titles: dict[int, str], order: Integers) -> Fields:
+        """In ``order``, a row of -1 parts two assets."""
+
+        def numbers(place: int) -> Floats:
+            return np.where(order < 0, np.nan, self._numbers(place)[order])
+
+        return Fields(self.name, titles, numbers, self.options, self.notes)
+
+    def _unsorted(self, values: Floats | None, order: Integers) -> Floats | None:
+        if values is None:
+            return None
+        rows = np.full(len(self.moments), np.nan)
+        rows[order[order >= 0]] = values[order >= 0]
+        return rows
 
     def _is_counter(self, place: int) -> bool:
         """Whether the column only numbers the rows, as the index of a data frame does."""
         heading = at(self.above[-1], place) if self.above else "none"
-        if plain(heading) not in headings.COUNTERS or heading.isupper():
-            return False
+        known = plain(heading) in headings.COUNTERS and not heading.isupper()
         cells = self.columns[place]
-        if not all(cell.isdecimal() and len(cell) < 10 for cell in cells):
+        if not known and (self.timing or place):
+            return False
+        if cells.signs(besides=b"0123456789") or not cells.matches(r"^\d{1,9}$").all():
             return False
         if not heading:  # To the right, this would be the half of a number split at its comma.
             return place == 0
-        return abs(int(cells[-1]) - int(cells[0])) == len(cells) - 1
+        steps = np.diff(self._numbers(place))
+        return abs(steps.sum()) == len(steps) if known else bool((steps == 1).all())
 
     def _is_text(self, place: int) -> bool:
-        present = (cell for cell in self.columns[place] if cell and not is_missing(cell))
-        cells = list(islice(present, 200))
-        return bool(cells) and not any(map(is_number, cells))
+        cells = self.columns[place]
+        if not cells.signs(besides=b"0123456789.") and any(map(is_number, cells.between(0, 3))):
+            return False
+        present = (cell for cell in cells.where(cells.filled()) if not is_missing(cell))
+        first = list(islice(present, 200))
+        return bool(first) and not any(map(is_number, first))
+
+    def _is_code(self, place: int) -> bool:
+        cells = self.columns[place]
+        return bool(cells.filled().all()) and not cells.signs(besides=b"0123456789")
 
     def _asset_column(self, rows: Header, header: Row) -> int | None:
         """The column that names each row's asset, known by its heading or by repeated dates."""
-        used, dates = rows.used, self.columns[self.date_column]
-        distinct_dates = len(set(dates))
+        if self.options.asset_column is not None:
+            return named_column([header], self.options.asset_column, "asset_column", self.name)
+        used, length = rows.used, len(self.moments)
+        if len(used) < 2 or not self.timing:
+            return None
         words = {place: plain(at(header, place)) for place in used}
         named = sorted(
             (p for p in used if words[p] in ASSETS), key=lambda p: ASSETS.index(words[p])
         )
-        for place in named if len(used) > 1 else []:
-            few = len(set(self.columns[place])) <= len(dates) / 2
+        for place in named:
+            few = len(self.columns[place].distinct[0]) <= length / 2
             if self._is_text(place) or (few and rows.names_fields(header, but=place)):
                 return place
-        if distinct_dates <= 0.75 * len(dates):
-            for place in named + [place for place in used if self._is_text(place)]:
-                if len(set(zip(dates, self.columns[place], strict=True))) >= 1.25 * distinct_dates:
-                    return place
+        dates, distinct = pd.factorize(self.moments)
+        if len(distinct) > 0.75 * length:
+            return None if rows.names_fields(header) else self._lone_code(header, used)
+
+        def pairs(place: int) -> int:
+            return len(pd.unique(dates * length + self.columns[place].distinct[1]))
+
+        most = min(length / 2, 5 * np.bincount(dates).max())
+        texts = [place for place in used if self._is_text(place)]
+        codes = [p for p in used if self._is_code(p) and len(self.columns[p].distinct[0]) <= most]
+        best = max(named + texts + codes, key=pairs, default=None)
+        return best if best is not None and pairs(best) >= 1.25 * len(distinct) else None
+
+    def _lone_code(self, header: Row, used: list[int]) -> int | None:
+        """One asset's code in every row. Cash is as constant, but has a round price."""
+        if len(used) > MOST_FIELDS or len(self.moments) < 3 or self._was_named(header, used):
+            return None
+        for place in filter(self._is_code, used[:2]):
+            code, *others = self.columns[place].distinct[0]
+            if not others and len(code) >= 4 and len(code.rstrip("0")) > 1:
+                return place
         return None
+
+    def _was_named(self, header: Row, used: list[int]) -> bool:
+        """Whether the user has called one of the columns an asset."""
+        names = {*(self.options.assets or ()), *self.options.exclude} - {self.stem}
+        return any(asset_name(at(header, place)) in names for place in used)
+
+    def _are_bars(self, header: Row, used: list[int]) -> bool:
+        if len(used) > MOST_FIELDS or self._was_named(header, used):
+            return False
+        titles = {place: at(header, place) for place in used if not self._is_text(place)}
+        bars = self._fields(titles, self._by_time).bars
+        # Among many assets, a fund can open where another closed: across time zones.
+        return bars is not None and (len(bars.members) > 2 or len(titles) <= 5)
 
     def _long(self, header: Row, key: int, used: list[int]) -> tuple[list[Place], str]:
         self._refuse_unnamed(header, used)
+        names, codes = self.columns[key].distinct
+        check_limit(self.name, len(names) - 1, "assets")
+        by_asset = self._by_time[np.argsort(codes[self._by_time], kind="stable")]
+        bounds = np.cumsum(np.bincount(codes))[:-1]
+        order = np.insert(by_asset, bounds, -1)
         numeric = [place for place in used if not self._is_text(place)] or used
-        column = self._choose({place: at(header, place) for place in numeric})
-        rows: dict[str, list[int]] = defaultdict(list)
-        for row, asset in enumerate(self.columns[key]):
+        choice = self._fields({place: at(header, place) for place in numeric}, order).choose()
+        returns, title = self._unsorted(choice.returns, order), at(header, choice.column)
+        places = []
+        for asset, rows in zip(names, np.split(by_asset, bounds), strict=True):
+            if len(names) == 1 and asset.isdecimal() and plain(at(header, key)) == "name":
+                asset = self.stem  # A number is no name.
+            own = None if returns is None else returns[rows]
             if asset:
-                rows[asset].append(row)
-            elif not is_missing(self.columns[column][row]):
+                places.append(Place(asset_name(asset), choice.column, title, rows, own))
+            elif lost := [r for r in rows if not is_missing(self.columns[choice.column][r])]:
                 raise InputError(
-                    f"{self.name}: a row of {self.columns[self.date_column][row]} has nothing "
-                    f"under {quote(at(header, key))}. Name the asset in every row."
+                    f"{self.name}: a row of {self.dates[lost[0]]} has nothing under "
+                    f"{quote(at(header, key))}. Name the asset in every row."
                 )
-        check_limit(self.name, len(rows), "assets")
-        places = [Place(asset_name(asset), column, where) for asset, where in rows.items()]
-        return places, f"a long table of {quote(at(header, column))} by {quote(at(header, key))}"
+        return places, f"a long table of {quote(title)} by {quote(at(header, key))}"
 
     def _wide(self, header: Row, used: list[int]) -> tuple[list[Place], str]:
         self._refuse_unnamed(header, used)
-        used = [place for place in used if at(header, place)]
-        names = [at(header, place) for place in used]
-        pairs = headings.split_compounds(names)
+        titles = {place: title for place in used if (title := at(header, place))}
+        pairs = headings.split_compounds(list(titles.values()))
         if pairs and self._are_compounds(pairs):
-            return self._by_field(dict(zip(used, pairs, strict=True)))
+            return self._by_field(dict(zip(titles, pairs, strict=True)))
         if self.options.column is not None:
-            self._choose(dict(zip(used, names, strict=True)))
-        check_limit(self.name, len(used), "assets")
+            self._fields(titles, self._by_time).wanted(self.options.column)
+        check_limit(self.name, len(titles), "assets")
         wanted = self.options.assets or ()
-        text = [p for p in used if self._is_text(p) and at(header, p) not in wanted]
-        text = [p for p in text if not any(map(is_number, self.columns[p]))]
-        if text:
-            left = some(quote(at(header, place)) for place in text)
-            self.notes.append(Note("warning", f"{self.name}: left out columns of text: {left}."))
-        kept = [place for place in used if place not in text]
-        odd = [name for place in kept if _NO_ASSET.search(name := at(header, place))]
-        if odd := [name for name in odd if name not in self.options.exclude and not wanted]:
-            doubt = f"{self.name}: took {some(map(quote, odd))} for assets."
-            self.notes.append(Note("warning", f"{doubt} If they are not, use {option('exclude')}."))
-        return [Place(asset_name(at(header, place)), place) for place in kept], "a wide table"
+        text = [p for p in titles if self._is_text(p) and titles[p] not in wanted]
+        text = [p for p in text if not any(map(is_number, self.columns[p].distinct[0]))]
+        if text and (self.timing or text != [0]):  # Without dates, labels may come first.
+            self._warn(f"left out columns of text: {some(quote(titles[p]) for p in text)}.")
+        kept = {place: title for place, title in titles.items() if place not in text}
+        if not wanted:
+            self._leave_out_other_fields(kept)
+        return [Place(asset_name(title), place) for place, title in kept.items()], "a wide table"
+
+    def _leave_out_other_fields(self, kept: dict[int, str]) -> None:
+        """Volumes and dividends beside prices are left out. Of lesser doubts the user is told."""
+        free = [place for place in kept if kept[place] not in self.options.exclude]
+        odd = [place for place in free if _NO_ASSET.search(kept[place])]
+        if self.options.values == "prices" and len(free) <= _NARROW:
+            values = {place: self._numbers(place)[self._by_time] for place in free}
+            volumes = [place for place in free if patterns.is_volume(values[place])]
+            prices = [p for p in free if patterns.is_price(values[p]) and p not in volumes]
+            level = {place: np.nanmedian(values[place]) for place in prices}
+            counts = [
+                place
+                for place in prices
+                if level[place] > max(1e6, 1000 * min(level.values()))
+                and not np.nansum(values[place] % 1)
+            ]
+            prices = [place for place in prices if place not in counts]
+            lone = [values[place] for place in prices if len(prices) == 1]
+            paid = [p for p in free for own in lone if patterns.is_payout(values[p], own)]
+            if prices and (others := volumes + paid + (counts if paid else [])):
+                titles = some(quote(kept.pop(place)) for place in others)
+                self._warn(
+                    f"left out {titles}, whose numbers look like "
+                    f"{'dividends or ' * bool(paid)}counts of shares, not like prices. "
+                    + "Without the dividends, the returns may be too low. " * bool(paid)
+                    + f"To keep a column, name it among {option('assets')}."
+                )
+            odd = [place for place in dict.fromkeys(odd + counts) if place in kept]
+            for one, other in permutations(prices, 2):
+                jumps = patterns.twin_jumps(values[one], values[other]) if one < other else None
+                if jumps is not None and jumps.sum() > 0 and len(prices) <= 3:
+                    self._warn(
+                        f"{quote(kept[other])} tracks {quote(kept[one])} but for jumps on "
+                        f"{jumps.sum():,} of the rows. If they are one asset's adjusted and "
+                        f"unadjusted price, take the adjusted one with {option('column')}."
+                    )
+        if odd:
+            titles = some(quote(kept[place]) for place in odd)
+            self._warn(f"took {titles} for assets. If they are not, use {option('exclude')}.")
 
     def _are_compounds(self, pairs: list[tuple[str, str]]) -> bool:
         """AAPL.Close is an asset and a field; "Small Value" and "Total Return" are names."""
@@ -150,68 +287,27 @@ class Layout:
 
     def _by_field(self, meanings: dict[int, tuple[str, str]]) -> tuple[list[Place], str]:
         fields: dict[str, dict[int, str]] = defaultdict(dict)
-        for place, (asset, field) in meanings.items():
-            fields[asset][place] = field
+        for place, (asset, title) in meanings.items():
+            fields[asset][place] = title
         check_limit(self.name, len(fields), "assets")
-        places = [Place(asset_name(asset), self._choose(own)) for asset, own in fields.items()]
-        taken = dict.fromkeys(quote(meanings[place.column][1]) for place in places)
+        places = []
+        for asset, titles in fields.items():
+            choice = self._fields(titles, self._by_time).choose()
+            returns = self._unsorted(choice.returns, self._by_time)
+            title = titles[choice.column]
+            places.append(Place(asset_name(asset), choice.column, title, returns=returns))
+        taken = dict.fromkeys(quote(place.heading) for place in places)
         return places, f"the column {some(taken)}" + (" of each asset" if len(places) > 1 else "")
-
-    def _choose(self, fields: dict[int, str]) -> int:
-        """The one column of an asset that holds its prices or returns."""
-        wanted = self.options.column
-        usual = headings.PRICES if self.options.values == "prices" else headings.RETURNS
-        if wanted is not None and list(fields.values()).count(wanted) == 1:
-            return next(place for place, field in fields.items() if field == wanted)
-        for word in usual if wanted is None else [plain(wanted)]:
-            found = [place for place, field in fields.items() if plain(field) == word]
-            if len(found) > 1:
-                raise InputError(
-                    f"{self.name} has several columns like {quote(fields[found[0]])}. Name the "
-                    f"asset above each, or choose one with {option('column')}."
-                )
-            if found:
-                self._mention_others(fields, found[0])
-                return found[0]
-        if wanted is not None:
-            raise InputError(
-                f"{self.name} has no column {wanted!r}, which {option('column')} asks for. "
-                + suggest(wanted, fields.values())
-            )
-        if (
-            len(fields) == 1
-            and plain(*fields.values()) not in headings.OTHER_FIELDS + headings.RETURNS
-        ):
-            return next(iter(fields))
-        raise InputError(
-            f"{self.name}: none of the columns {some(map(quote, fields.values()), 12)} is known to "
-            f"hold {'prices' if self.options.values == 'prices' else 'returns'}. Name one with "
-            f"{option('column')}, or check {option('values')}."
-        )
-
-    def _mention_others(self, fields: dict[int, str], chosen: int) -> None:
-        """Columns that are not understood could be other assets, or better prices."""
-        known = {"", *FIELDS, *ASSETS, *headings.DATES}
-        unknown = [field for field in fields.values() if plain(field) not in known]
-        likely = [field for field in unknown if re.search("adj|ajust|bereinigt", field, re.I)]
-        doubtful = likely or (unknown if len(unknown) >= len(fields) / 4 else [])
-        if (
-            doubtful
-            and self.options.column is None
-            and plain(fields[chosen]) not in headings.ADJUSTED
-        ):
-            text = (
-                f"{self.name}: took {quote(fields[chosen])} and left out "
-                f"{some(map(quote, doubtful))}. To take another, set {option('column')}."
-            )
-            self.notes.append(Note("warning", text))
 
     def _refuse_unnamed(self, header: Row, used: list[int]) -> None:
         for place in used:
-            cells = self.columns[place]
-            if not at(header, place) and (found := [c for c in cells if is_number(c)]):
-                raise InputError(
-                    f"{self.name}: {quote(found[0])}, on "
-                    f"{self.columns[self.date_column][cells.index(found[0])]}, is in a column "
-                    "without a heading. Name the column, or quote numbers that hold the separator."
-                )
+            if not at(header, place):
+                for row in np.flatnonzero(self.columns[place].each(is_number))[:1]:
+                    raise InputError(
+                        f"{self.name}: {quote(self.columns[place][row])}, on {self.dates[row]}, is "
+                        "in a column without a heading. Name the column, or quote numbers that "
+                        "hold the separator."
+                    )
+
+    def _warn(self, text: str) -> None:
+        self.notes.append(Note("warning", f"{self.name}: {text}"))

@@ -4,16 +4,16 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from itertools import islice
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-class Stored(str):
-    """A number that its file holds as a number, so that no decimal mark is in question."""
-
-    __slots__ = ()
-
+from paretofolio.common.arrays import Floats
+from paretofolio.market.reading.cells import Cells, Stored
 
 _MISSING = re.compile(
     r"|null|none|nil|nan|nat|<na>|#?n[./ ]?a\.?|#n/a .*|n[./]?d\.?|#nv|k\.a\.|\\n|[-–—]+|\.+", re.I
@@ -68,13 +68,26 @@ def parse_number(cell: str, decimal: str, percent: bool = False) -> float:
     return float(f"{parts[1]}{parts[2]}{whole}.{digits[2] or 0}e{exponent}")
 
 
-def parse_numbers(cells: Sequence[str], decimal: str, percent: bool) -> list[float]:
-    """As :func:`parse_number`, but far faster for a column of bare digits and decimal marks."""
-    mark = "." if decimal == "point" else ","
-    if not percent and re.fullmatch(f"[-0-9{mark}]*", "".join(cells)):
-        with suppress(ValueError):
-            return [float(cell.replace(mark, ".") or "nan") for cell in cells]
-    return [parse_number(cell, decimal, percent) for cell in cells]
+def parse_numbers(cells: Cells, decimal: str, percent: bool = False) -> Floats:
+    """As :func:`parse_number`, but far faster for cells of bare digits and decimal marks."""
+    mark, values = "." if decimal == "point" else ",", np.full(len(cells), np.nan)
+    filled = cells.filled()
+    if not cells.signs(besides=f"-0123456789{mark}".encode()):
+        with suppress(pa.ArrowInvalid):
+            values[filled] = _cast(cells.where(filled), mark, percent)
+            return values
+    bare = cells.matches(rf"^-?[0-9]{{1,40}}([{mark}][0-9]{{1,40}})?$")
+    values[bare] = _cast(cells.where(bare), mark, percent)
+    rest = filled & ~bare
+    values[rest] = [parse_number(cell, decimal, percent) for cell in cells.where(rest)]
+    return values
+
+
+def _cast(cells: Cells, mark: str, percent: bool) -> Floats:
+    text = cells.text if mark == "." else pc.replace_substring(cells.text, ",", ".")
+    if percent:
+        text = pc.binary_join_element_wise(text, "e-2", "")
+    return np.asarray(text.cast(pa.float64()))
 
 
 def marks_that_fit(cell: str) -> list[str]:
@@ -92,23 +105,38 @@ def is_ambiguous(cell: str) -> bool:
     )
 
 
+def written_marks(cells: Cells) -> Cells:
+    """The cells with a point or a comma, but for those that the file holds as numbers."""
+    if cells.stored is not None:
+        cells = cells.where(~cells.stored)
+    return cells.where(cells.matches("[.,]"))
+
+
 def shown_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark shown by the first cells that can be read in one way only."""
-    marked = (cell for cell in cells if ("." in cell or "," in cell) and type(cell) is not Stored)
-    telling = (marks[0] for marks in map(marks_that_fit, marked) if len(marks) == 1)
-    votes = Counter(islice(telling, 15))
+    cells = Cells.of(cells)
+    votes = _votes(cells.between(0, 16))
+    if votes.total() < min(8, len(cells) - 16) or len(votes) != 1:
+        marked = written_marks(cells)
+        votes = _votes(marked.where(~marked.matches(r"^[^0-9.,]*[1-9][0-9]{0,2}[.,][0-9]{3}$")))
     return max(votes, key=votes.__getitem__, default=None)
 
 
-def usual_mark(cells: Sequence[str], separator: str | None) -> str | None:
+def _votes(cells: Iterable[str]) -> Counter[str]:
+    marked = (cell for cell in cells if ("." in cell or "," in cell) and type(cell) is not Stored)
+    fitting = map(marks_that_fit, islice(marked, 2000))
+    return Counter(islice((marks[0] for marks in fitting if len(marks) == 1), 15))
+
+
+def usual_mark(cells: Iterable[str], separator: str | None) -> str | None:
     """The mark to assume where no cell shows it, or None if the user has to say.
 
     1.234 is taken at face value, except between semicolons, which go with decimal commas, and
     beside a number like 998.
     """
-    texts = [cell for cell in cells if type(cell) is not Stored]
-    if separator == ";" or any("," in cell for cell in texts):
+    cells = Cells.of(cells)
+    marked = written_marks(cells)
+    if separator == ";" or b"," in marked.signs():
         return None
-    hundreds = any(re.fullmatch(r"\D*\d{3}(\.0)?\D*", cell) for cell in cells)
-    units = any(re.fullmatch(r"\D*\d\.\d{3}\D*", cell) for cell in texts)
-    return None if hundreds and units else "point"
+    units = marked.matches(r"^\D*\d\.\d{3}\D*$").any()
+    return None if units and cells.matches(r"^\D*\d{3}(\.0)?\D*$").any() else "point"

@@ -1,111 +1,120 @@
-"""Finding the dated tables in a grid, among titles, footers and blank rows."""
+"""Finding the tables in a grid, among titles, footers and blank rows."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import chain, pairwise
 
+import numpy as np
+
+from paretofolio.common.arrays import Flags, Integers
 from paretofolio.errors import InputError
 from paretofolio.market.limits import check_limit
 from paretofolio.market.notes import option, quote
-from paretofolio.market.reading.dates import from_count, is_date, is_spelt_date
+from paretofolio.market.reading.cells import Row, Rows, at
+from paretofolio.market.reading.date_columns import DateColumn, find_dates
+from paretofolio.market.reading.dates import is_spelt_date
+from paretofolio.market.reading.grids import Grid
 from paretofolio.market.reading.headings import DATES, plain
 from paretofolio.market.reading.numbers import is_missing, is_number
 
-Row = list[str]
+NO_COLUMN = 1 << 30
 
 
 @dataclass
 class Table:
-    """Dated rows, with the rows above them and those that were passed over, by row number."""
+    """Runs of a grid's rows, with the rows above them and those passed over, by row number."""
 
-    date_column: int
+    grid: Rows
+    dates: DateColumn | None
     above: list[tuple[int, Row]]
-    rows: list[Row] = field(default_factory=list)
-    numbers: list[int] = field(default_factory=list)
+    runs: list[range] = field(default_factory=list)
     skipped: list[tuple[int, Row]] = field(default_factory=list)
     undated: list[tuple[int, Row]] = field(default_factory=list)
 
+    @property
+    def date_column(self) -> int:
+        return self.dates.places[0] if self.dates else NO_COLUMN
+
+    def places(self) -> Integers:
+        """Its rows' places in the grid, which are their numbers less one."""
+        return np.concatenate([np.arange(run.start, run.stop) for run in self.runs])
+
+    def has_numbers(self) -> bool:
+        return any(has_numbers(self.grid[row], self.date_column) for row in chain(*self.runs))
+
     def describe(self) -> str:
         title = next((row for _, row in self.above[-2:] if sum(map(bool, row)) == 1), None)
-        return quote("".join(title)) if title else f"from row {self.numbers[0]}"
+        return quote("".join(title)) if title else f"from row {self.runs[0].start + 1}"
 
 
-def at(row: Row, column: int) -> str:
-    return row[column] if column < len(row) else ""
-
-
-def find_tables(rows: list[Row], name: str) -> list[Table]:
+def find_tables(grid: Grid, date_column: str | None, name: str) -> list[Table]:
     """Every run of dated rows that has a header of its own."""
-    rows = _upright(rows, name)
-    column = _date_column(rows)
-    if column is None:
-        return []
+    rows = _upright(grid.cells, name)
+    dates = find_dates(rows, date_column, name)
+    return _tables(rows, dates, dates.dated()) if dates else []
+
+
+def find_undated(grid: Grid, name: str) -> list[Table]:
+    """Every run of rows with numbers, for data that have no dates."""
+    rows = grid.cells
+    check_limit(name, len(rows) - 100, "dates")
+    numeric = np.array([has_numbers(row, NO_COLUMN) for row in rows], dtype=bool)
+    if grid.headers is not None:
+        numeric = np.arange(len(rows)) >= grid.headers
+    elif len(first := np.flatnonzero(numeric)[:2]) == 2 and _names_assets(*rows.take(first)):
+        numeric[first[0]] = False
+    return _tables(rows, None, numeric)
+
+
+def _names_assets(row: Row, below: Row) -> bool:
+    """Whether a row with numbers is a header all the same, of codes such as 7203."""
+    numbers = [(cell, at(below, place)) for place, cell in enumerate(row) if is_number(cell)]
+    worded = any(
+        not (is_missing(cell) or is_number(cell)) and is_number(at(below, place))
+        for place, cell in enumerate(row)
+    )
+    codes = all(cell.isdecimal() and not under.isdecimal() for cell, under in numbers)
+    return worded or (codes and len({cell for cell, _ in numbers}) == len(numbers))
+
+
+def _tables(rows: Rows, dates: DateColumn | None, inside: Flags) -> list[Table]:
     tables: list[Table] = []
     waiting: list[tuple[int, Row]] = []
-    for number, row in enumerate(rows, 1):
-        if not is_date(at(row, column)):
-            if any(row):
-                waiting.append((number, row))
+    edges = [0, *(np.flatnonzero(np.diff(inside)) + 1).tolist(), len(rows)]
+    for start, stop in pairwise(edges if len(rows) else []):
+        if not inside[start]:
+            waiting = [(n + 1, row) for n in range(start, stop) if any(row := rows[n])]
             continue
         if not tables or (waiting and _starts_table(waiting, tables[-1])):
-            cut = _end_of_data(waiting, column) if tables else 0
+            cut = _end_of_data(waiting, tables[-1].date_column) if tables else 0
             if cut:
                 _pass_over(waiting[:cut], tables[-1], inside=False)
-            tables.append(Table(column, waiting[cut:]))
+            tables.append(Table(rows, dates, waiting[cut:]))
         elif waiting:
             _pass_over(waiting, tables[-1], inside=True)
         waiting = []
-        tables[-1].rows.append(row)
-        tables[-1].numbers.append(number)
+        tables[-1].runs.append(range(start, stop))
     if tables:
         _pass_over(waiting, tables[-1], inside=False)
     # A date in a title or a footer makes no table.
-    return [table for table in tables if any(has_numbers(row, column) for row in table.rows)]
+    return [table for table in tables if table.has_numbers()]
 
 
 def has_numbers(row: Row, date_column: int) -> bool:
     return any(is_number(cell) for place, cell in enumerate(row) if place != date_column)
 
 
-def _upright(rows: list[Row], name: str) -> list[Row]:
+def _upright(rows: Rows, name: str) -> Rows:
     """Turn a table whose dates run across the page."""
-    head = rows[:60]
+    head = list(rows.take(slice(60)))
     dated = [place for place, row in enumerate(head) if any(map(is_spelt_date, row[:8]))]
     for place in dated if len(dated) <= 2 else []:
         filled = [cell for cell in head[place] if cell]
         if len(filled) >= 3 and all(map(is_spelt_date, filled[1:])):
-            check_limit(name, len(rows) * max(map(len, rows)), "cells")
-            return [list(cells) for cells in zip_longest(*rows[place:], fillvalue="")]
+            width = int(rows.lengths.max())
+            check_limit(name, len(rows) * width, "cells")
+            return Rows.from_columns([rows.across(row, width) for row in range(place, len(rows))])
     return rows
-
-
-def _date_column(rows: list[Row]) -> int | None:
-    sample = [row for row in rows[:2000] if any(row)][:200]
-    cells = [
-        (place, row[place]) for row in sample for place in {*range(min(len(row), 30)), len(row) - 1}
-    ]
-    headed = {place for place, cell in cells if not cell[:1].isdigit() and plain(cell) in DATES}
-    # Bare digits count as dates only where a date is expected.
-    counts = Counter(
-        place
-        for place, cell in cells
-        if (is_date(cell) if place in headed or place == 0 else is_spelt_date(cell))
-    )
-    most = max(counts.values(), default=0)
-    for place in sorted(headed):
-        if sum(bool(from_count(at(row, place))) for row in sample) > max(most, 1):
-            for row in rows:
-                if day := from_count(at(row, place)):
-                    row[place] = day
-            return place
-    likely = [place for place in sorted(counts) if counts[place] >= most / 2]
-
-    def merit(place: int) -> tuple[bool, bool]:
-        dates = (cell for where, cell in cells if where == place and is_date(cell))
-        return any(len(cell) > 6 or not cell.isdigit() for cell in dates), place in headed
-
-    return max(likely, key=merit, default=None)
 
 
 def _is_header(row: Row, table: Table) -> bool:
@@ -113,13 +122,13 @@ def _is_header(row: Row, table: Table) -> bool:
     words = [cell for place, cell in enumerate(row) if place != column and not is_missing(cell)]
     if words and plain(at(row, column)) in DATES:
         return True
-    filled = sum(map(bool, table.rows[-1])) - 1
+    filled = sum(map(bool, table.grid[table.runs[-1][-1]])) - 1
     commented = row[0].startswith("#")
     return len(words) >= max(filled / 2, 1) and not commented and not has_numbers(row, column)
 
 
 def _starts_table(waiting: list[tuple[int, Row]], last: Table) -> bool:
-    if not any(has_numbers(row, last.date_column) for row in last.rows):
+    if not last.has_numbers():
         return True
     # Files joined end to end repeat their header, but bring no title.
     before = [row for _, row in last.above]

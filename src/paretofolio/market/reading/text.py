@@ -6,14 +6,19 @@ import io
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import chain, islice
+from typing import Any
 
+import pyarrow as pa
+import pyarrow.compute as pc
 from charset_normalizer import from_bytes
 
 from paretofolio.common.files import unguard_cell
 from paretofolio.errors import InputError
 from paretofolio.market.limits import check_limit
 from paretofolio.market.notes import Note, option, quote
+from paretofolio.market.reading.cells import Cells, Rows
+from paretofolio.market.reading.numbers import is_number
 
 # The likeliest to stand inside a cell come last, so that they lose a tie.
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
@@ -25,6 +30,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ["cp1251", "cp1250", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949"]
+_LINE_END = re.compile(r"\r\n?|\n")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u202a-\u202e]")
 
 
@@ -96,7 +102,7 @@ def _guess_code_page(raw: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
-def split(text: str, name: str, is_key: Callable[[str], bool]) -> tuple[list[list[str]], str]:
+def split(text: str, name: str, is_key: Callable[[str], bool]) -> tuple[Rows, str]:
     """The rows and the separator: the one that most often sets a key, such as a date, apart."""
     check_limit(name, max(text.count("\n"), text.count("\r")), "rows")
     check_limit(name, max(map(text.count, "\t;|,")), "cells")
@@ -106,19 +112,57 @@ def split(text: str, name: str, is_key: Callable[[str], bool]) -> tuple[list[lis
         separator = _choose_separator(text[:1_000_000], is_key)
     if separator == " ":
         check_limit(name, text.count(" ") - text.count("  ") * 2, "cells")
-    rows: list[list[str]] = []
-    quoted = '"' in text
+    if '"' in text or separator == " ":
+        batches = _quoted_batches(text, separator, name, is_key)
+    else:
+        batches = _bare_batches(text, separator)
+    trimmed = [(Cells(pc.utf8_trim_whitespace(cells)), lengths) for cells, lengths in batches]
+    rows = Rows.in_batches(trimmed or [(Cells.of([]), [])])
+    check_limit(name, int(rows.lengths.max(initial=0)), "columns")
+    return rows, separator
+
+
+def _pieces(text: str) -> Iterator[str]:
+    """Whole lines, a few megabytes at a time, each ended by a bare line feed."""
+    start = 0
+    while start < len(text):
+        end = _LINE_END.search(text, start + (1 << 22))
+        stop = end.end() if end else len(text)
+        yield text[start:stop].replace("\r\n", "\n").replace("\r", "\n")
+        start = stop
+
+
+def _bare_batches(text: str, separator: str) -> Iterator[tuple[pa.Array, Any]]:
+    for piece in _pieces(text):
+        lines = pc.split_pattern(pa.array([piece.removesuffix("\n")]), "\n").flatten()
+        rows = pc.split_pattern(lines, separator)
+        yield rows.flatten(), rows.value_lengths()
+
+
+def _quoted_batches(
+    text: str, separator: str, name: str, is_key: Callable[[str], bool]
+) -> Iterator[tuple[pa.Array, Any]]:
+    reader, done, lines = _reader(text, separator), 0, 0
+    cells: list[str] = []
+    lengths: list[int] = []
     try:
-        for row in _rows(text, separator):
-            check_limit(name, len(row), "columns")
-            if quoted and "\n" in "".join(row) and _swallows_rows(row, separator, is_key):
-                raise csv.Error
-            rows.append(row)
+        for row in reader:
+            lines += 1
+            if reader.line_num > lines:
+                lines = reader.line_num
+                if _swallows_rows(row, separator, is_key):
+                    raise csv.Error
+            cells += row
+            lengths.append(len(row))
+            if len(cells) > 200_000:
+                yield pa.array(cells, pa.string()), lengths
+                done, cells, lengths = done + len(lengths), [], []
     except csv.Error:
         raise InputError(
-            f"{name}, row {len(rows) + 1}: a cell does not end. Look for an unclosed quote."
+            f"{name}, row {done + len(lengths) + 1}: a cell does not end. Look for an unclosed "
+            "quote."
         ) from None
-    return rows, separator
+    yield pa.array(cells, pa.string()), lengths
 
 
 def _swallows_rows(row: list[str], separator: str, is_key: Callable[[str], bool]) -> bool:
@@ -129,21 +173,26 @@ def _swallows_rows(row: list[str], separator: str, is_key: Callable[[str], bool]
 
 
 def _choose_separator(sample: str, is_key: Callable[[str], bool]) -> str:
-    def keyed_rows(separator: str) -> int:
+    def keyed_rows(separator: str, is_key: Callable[[str], bool]) -> float:
         try:
-            rows = list(islice(_rows(sample, separator), 200))
+            rows = list(islice(_reader(sample, separator), 200))
         except csv.Error:
             return 0
-        return sum(len(row) > 1 and any(map(is_key, row[:8] + row[-2:])) for row in rows)
+        keys = ([cell.strip() for cell in row[:8] + row[-2:]] for row in rows if len(row) > 1)
+        # Spaces also stand within dates and titles, so they must win by far.
+        return sum(any(map(is_key, cells)) for cells in keys) / (3 if separator == " " else 1)
 
-    scores = {separator: keyed_rows(separator) for separator in SEPARATORS if separator in sample}
-    # Spaces also stand within dates and titles, so they must win by far.
-    return max(scores, key=lambda mark: scores[mark] / (3 if mark == " " else 1), default=",")
+    marks = [separator for separator in SEPARATORS if separator in sample]
+    lines = min(sample.count("\n"), 200)
+    for test, least in ((is_key, 0.1 * lines), (is_number, 0.1 * lines), (is_key, 0)):
+        scores = {separator: keyed_rows(separator, test) for separator in marks}
+        if max(scores.values(), default=0) > least:
+            return max(scores, key=scores.__getitem__)
+    return next((mark for mark in marks if mark != " "), ",")
 
 
-def _rows(text: str, separator: str) -> Iterator[list[str]]:
-    lines: Iterator[str] = io.StringIO(text, newline=None)
+def _reader(text: str, separator: str) -> Any:
+    lines: Iterator[str] = chain.from_iterable(map(io.StringIO, _pieces(text)))
     if separator == " ":
         lines = (line.strip() for line in lines)
-    for row in csv.reader(lines, delimiter=separator, skipinitialspace=True):
-        yield list(map(str.strip, row))
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)

@@ -80,7 +80,7 @@ def store(dataset: Dataset, receipt: Mapping[str, Any], raw: Path, folder: Path)
         steps = [_step("info", f"Read {len(moments.assets)} assets' moments from {paths[0].name}.")]
         facts: dict[str, Any] = {"assets": len(moments.assets)}
     else:
-        from paretofolio.market.returns import periods_per_year
+        from paretofolio.market.frequency import periods_per_year
         from paretofolio.market.sources.assembly import assemble
 
         cleaned = assemble(source, paths)
@@ -92,7 +92,7 @@ def store(dataset: Dataset, receipt: Mapping[str, Any], raw: Path, folder: Path)
             "returns": len(returns),
             "first": returns.index[0].date(),
             "last": returns.index[-1].date(),
-            "periods_per_year": periods_per_year(prices.index),
+            "periods_per_year": source.read.periods_per_year or periods_per_year(prices.index),
         }
         if dataset.moments:
             moments = Moments(returns.mean(), np.atleast_2d(np.cov(returns.T)))
