@@ -25,6 +25,7 @@ BENCHMARKS = {
     "shortfall": Entry("shortfall", 200),
     "scaling": Entry("scaling", 3),
     "startup": Entry("startup", 7),
+    "reading": Entry("reading", 3),
     "projection": Entry("projection", 3),
     "lou": Entry("lou", 3),
     "memetic": Entry("memetic", 5),

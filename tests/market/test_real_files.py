@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from paretofolio.market.options import ReadOptions
-from paretofolio.market.returns import load
+from paretofolio.market.returns import clean_prices, load, read_returns
+from paretofolio.solving.build import build_problem
 
 
 def plain(path, date_format="%Y-%m-%d", **how):
@@ -92,3 +93,30 @@ def test_a_few_columns_of_a_sparse_table(shared):
     path = shared / "data" / "bucharest" / "RO_Price_20220718.csv"
     assets = ["ROBRD.BX", "ROEL.BX", "SNG.BX", "ROSNN.BX", "ROSNP.BX", "ROTLV.BX"]
     check(load([path], ReadOptions(assets=assets)).prices, plain(path, "%m/%d/%Y")[assets].dropna())
+
+
+@pytest.mark.parametrize(
+    ("path", "options"),
+    [
+        ("djia", {"start": "2019-03-20", "end": "2024-03-08"}),
+        ("us26", {"start": "2018-04-03", "end": "2023-11-06"}),
+        ("bucharest/joined_2019_2024.csv", {}),
+        *[
+            (f"bruni/{name}.csv", {"values": "returns", "periods_per_year": 52})
+            for name in ("DowJones", "FF49Industries", "NASDAQ100")
+        ],
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_clean_data_draw_no_warning(shared, path, options):
+    returns = read_returns(shared / "data" / path, **options)
+    assert build_problem(returns, ["mean", "variance"]).assets == tuple(returns)
+
+
+def test_real_bars_are_known_without_their_headings(shared):
+    for path in sorted((shared / "data" / "us26").iterdir())[:8]:
+        table = plain(path).tail(100)
+        hidden = table[["Close", "Low", "Volume", "Open", "High"]].set_axis(list("abcde"), axis=1)
+        np.testing.assert_array_equal(
+            clean_prices(hidden, ReadOptions()).prices.T, [table["Close"]]
+        )

@@ -1,5 +1,7 @@
 """The adapter, against a stand-in that behaves as the source of yfinance 1.9 does."""
 
+import logging
+import os
 import sys
 import threading
 from types import SimpleNamespace
@@ -68,6 +70,47 @@ def test_an_error_of_the_library(yfinance, tmp_path):
     yfinance.download = refuse
     with pytest.raises(InputError, match="AAPL: Too many requests"):
         download_prices(["AAPL"], tmp_path / "p.csv")
+
+
+def failing(asked, reason):
+    """Fails for ^GSPC as the library does: a line in its log, and an empty table."""
+
+    def limited(names, **settings):
+        asked.extend(names)
+        if reason and names == ["^GSPC"]:
+            logging.getLogger("yfinance").error(f"{names}: {reason}")
+            return pd.DataFrame(columns=["Close"])
+        return download(names, **settings)
+
+    return limited
+
+
+@pytest.mark.parametrize(
+    ("reason", "message"),
+    [
+        ("YFRateLimitError('Too Many Requests. Rate limited.')", "limits their rate"),
+        ("DNSError('curl: (6) Could not resolve host')", "resolve host.*Check the connection"),
+        ("possibly delisted; no timezone found", "Check its spelling"),
+    ],
+)
+def test_a_failure_names_its_cause_and_keeps_what_was_fetched(yfinance, tmp_path, reason, message):
+    names, path, asked = ["AAPL", "^GSPC"], tmp_path / "p.csv", []
+    yfinance.download = failing(asked, reason)
+    with pytest.raises(InputError, match=f"{message}.*1 ticker so far"):
+        download_prices(names, path)
+    yfinance.download = failing(asked, None)
+    assert pd.read_csv(download_prices(names, path))["AAPL"].tolist() == ADJUSTED["AAPL"]
+    assert asked == ["AAPL", "^GSPC", "^GSPC"]
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_what_was_fetched_long_ago_is_fetched_again(yfinance, tmp_path):
+    with pytest.raises(InputError):
+        download_prices(["AAPL", "NOPE"], tmp_path / "p.csv")
+    os.utime(next(tmp_path.iterdir()), (0, 0))
+    yfinance.download = failing(asked := [], None)
+    download_prices(["AAPL"], tmp_path / "p.csv")
+    assert asked == ["AAPL"]
 
 
 def test_the_time_limit(yfinance, monkeypatch, tmp_path):

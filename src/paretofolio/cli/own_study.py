@@ -110,7 +110,7 @@ def _draft_from_tickers(arguments: argparse.Namespace) -> Draft:
         return draft_study(arguments, [saved], [saved])
     with TemporaryDirectory() as scratch:
         fresh = Path(scratch, saved.name)
-        download_prices(tickers, fresh, options.start, options.end)
+        download_prices(tickers, fresh, options.start, options.end, arguments.out)
         draft = draft_study(arguments, [fresh], [saved])
         _copy(fresh, saved)
     return draft

@@ -1,10 +1,14 @@
 """Prices by ticker, through the optional yfinance library."""
 
+import logging
 import os
 import re
-from collections.abc import Sequence
+import time
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
+from contextlib import contextmanager, suppress
 from datetime import date, timedelta
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from threading import Thread
 from types import ModuleType
@@ -12,15 +16,16 @@ from typing import Any
 
 import pandas as pd
 
-from paretofolio.common.files import guard_cell, whole_file
+from paretofolio.common.files import guard_cell, unguard_cell, whole_file
 from paretofolio.errors import InputError
 from paretofolio.market.limits import check_limit
-from paretofolio.market.notes import some
+from paretofolio.market.notes import count, some
 from paretofolio.market.options import make_options
 
 SECONDS_PER_TICKER = 60.0
 # Without a start, yfinance gives one month only.
 _EARLIEST = date(1950, 1, 1)
+_SECONDS_KEPT = 12 * 3600  # Later, the tickers would end on different days.
 
 
 def download_prices(
@@ -28,10 +33,13 @@ def download_prices(
     destination: Path,
     start: date | str | None = None,
     end: date | str | None = None,
+    folder: Path | None = None,
 ) -> Path:
     """Save daily adjusted closes from ``start`` to ``end``, both included, as a wide CSV.
 
     The file is written only if every ticker has prices. Its columns bear the tickers as given.
+    After a failure, those already fetched wait in ``folder``, or beside ``destination``, for the
+    next attempt.
     """
     names = _names(tickers)
     window = make_options({"start": start, "end": end})
@@ -48,17 +56,54 @@ def download_prices(
             "clone of the project, or with pip install yfinance."
         ) from None
     after = window.end and min(window.end, date(2200, 1, 1)) + timedelta(days=1)
-    closes = {
-        guard_cell(name): _closes(yfinance, name, window.start or _EARLIEST, after)
-        for name in names
-    }
-    table = pd.DataFrame(closes).sort_index()
+    period = f"{window.start or 'first'}-to-{window.end or 'last'}"
+    partial = (folder or destination.parent) / f"partial-prices-{period}.csv"
+    closes = _fetched_earlier(partial)
     try:
-        with whole_file(destination) as scratch:
+        for name in names:
+            if name not in closes:
+                closes[name] = _closes(yfinance, name, window.start or _EARLIEST, after)
+    except (InputError, KeyboardInterrupt) as fault:
+        if not closes:
+            raise
+        _save(closes, partial)
+        if isinstance(fault, KeyboardInterrupt):
+            raise
+        kept = f"{count(len(closes), 'ticker')} so far will not be fetched again: see {partial}."
+        raise InputError(f"{fault} The {kept}") from None
+    _save({name: closes[name] for name in names}, destination)
+    partial.unlink(missing_ok=True)
+    return destination
+
+
+def _save(closes: dict[str, pd.Series], path: Path) -> None:
+    table = pd.DataFrame(closes).sort_index().rename(columns=guard_cell)
+    try:
+        with whole_file(path) as scratch:
             table.to_csv(scratch, index_label="date", lineterminator="\n")
     except OSError as fault:
-        raise InputError(f"Cannot write {destination}: {fault.strerror}. Check the path.") from None
-    return destination
+        raise InputError(f"Cannot write {path}: {fault.strerror}. Check the path.") from None
+
+
+def _fetched_earlier(partial: Path) -> dict[str, pd.Series]:
+    with suppress(OSError, ValueError):
+        if time.time() - partial.stat().st_mtime < _SECONDS_KEPT:
+            table = pd.read_csv(partial, index_col=0, dtype=str)
+            table = table.map(float).set_axis(pd.DatetimeIndex(table.index))
+            return {unguard_cell(name): closes.dropna() for name, closes in table.items()}
+    return {}
+
+
+@contextmanager
+def _logged_errors() -> Iterator[list[logging.LogRecord]]:
+    """``yfinance.download`` only logs why a ticker failed, and returns an empty table."""
+    logger, handler = logging.getLogger("yfinance"), BufferingHandler(capacity=1000)
+    handler.setLevel(logging.ERROR)
+    logger.addHandler(handler)
+    try:
+        yield handler.buffer
+    finally:
+        logger.removeHandler(handler)
 
 
 def _names(tickers: str | Sequence[str]) -> list[str]:
@@ -98,21 +143,34 @@ def _closes(yfinance: ModuleType, ticker: str, start: date, before: date | None)
             answer.set_exception(fault)
 
     # yfinance limits each request but not its retries. A daemon cannot hold up the exit.
-    Thread(target=fetch, daemon=True).start()
-    try:
-        table = answer.result(SECONDS_PER_TICKER)
-    except Exception as fault:
-        cause = str(fault) if answer.done() else f"no answer in {SECONDS_PER_TICKER:g} seconds"
-        raise InputError(
-            f"Could not download {ticker}: {cause}. Check the connection and try again later."
-        ) from None
-    # Most failures are only logged, and leave an empty table.
+    with _logged_errors() as records:
+        Thread(target=fetch, daemon=True).start()
+        try:
+            table, cause = answer.result(SECONDS_PER_TICKER), ""
+        except Exception as fault:
+            table = None
+            cause = str(fault) if answer.done() else f"no answer in {SECONDS_PER_TICKER:g} seconds"
     if table is None or "Close" not in table or table["Close"].isna().all():
-        raise InputError(
-            f"Yahoo Finance gave no prices for {ticker}. Check its spelling, the dates and the "
-            "connection."
-        )
+        raise _failure(ticker, cause, [record.getMessage().strip() for record in records])
     closes = table["Close"].dropna()
     closes.index = pd.DatetimeIndex(closes.index).normalize()
     # During trading, the current day can come twice.
     return closes[~closes.index.duplicated(keep="last")]
+
+
+def _failure(ticker: str, cause: str, logged: list[str]) -> InputError:
+    said = " ".join([cause, *logged])
+    if re.search(r"rate.?limit|too many requests", said, re.I):
+        return InputError(
+            f"Could not download {ticker}: Too many requests. Yahoo Finance limits their rate, so "
+            "wait some minutes and repeat the command."
+        )
+    lost = [text for text in logged if re.search(r"curl|connection|timed? ?out|down!", text, re.I)]
+    if cause := cause or "".join(lost[:1]):
+        return InputError(
+            f"Could not download {ticker}: {cause[:300]}. Check the connection and try again later."
+        )
+    return InputError(
+        f"Yahoo Finance gave no prices for {ticker}. Check its spelling, the dates and the "
+        "connection."
+    )
