@@ -80,6 +80,8 @@ def objectives(returns, weights, alpha, current=0.0, benchmark=0.0):
     worst = np.sort(series)
     shares = np.clip(float(tail) - np.arange(len(series)), 0, 1)
     wealth = np.concatenate([[1], np.cumprod(1 + series)])
+    summed = np.concatenate([[0], np.cumsum(series)])
+    drawdowns = np.sort(summed - np.maximum.accumulate(summed))[:-1]
     return {
         "mean": series.mean(),
         "variance": series.var(ddof=1),
@@ -88,6 +90,7 @@ def objectives(returns, weights, alpha, current=0.0, benchmark=0.0):
         "value_at_risk": -worst[math.ceil(tail) - 1],
         "semivariance": (np.minimum(series - series.mean(), 0) ** 2).sum() / (len(series) - 1),
         "max_drawdown": (1 - wealth / np.maximum.accumulate(wealth)).max(),
+        "conditional_drawdown": -(shares @ drawdowns) / float(tail),
         "tracking_error": (series - benchmark).std(ddof=1),
         "turnover": np.abs(weights - current).sum(),
         "holdings": np.count_nonzero(weights),

@@ -42,10 +42,11 @@ def optimize(
         returns: Simple returns, dates × assets, as from ``read_returns``; a table of pandas,
             polars or NumPy. Or ``Moments``.
         objectives: Two or three of ``mean``, ``variance``, ``volatility``, ``semivariance``,
-            ``expected_shortfall``, ``value_at_risk``, ``max_drawdown``, ``tracking_error``,
-            ``turnover``, ``holdings``, a score as ``max:NAME`` or ``min:NAME``, or a function
-            ``(weights, returns) -> a value per row`` of two arrays, portfolios × assets and dates
-            × assets. The mean is maximised and the others minimised, all per period of the data.
+            ``expected_shortfall``, ``value_at_risk``, ``max_drawdown``, ``conditional_drawdown``,
+            ``tracking_error``, ``turnover``, ``holdings``, a score as ``max:NAME`` or ``min:NAME``,
+            or a function ``(weights, returns) -> a value per row`` of two arrays, portfolios ×
+            assets and dates × assets. The mean is maximised and the others minimised, all per
+            period of the data.
         alpha: The tail's share of the scenarios, for shortfall and value at risk.
         constraints: Limits on holdings, weights, classes and measures.
         attributes: A table with a row per asset. A column of numbers is a score, and a column of

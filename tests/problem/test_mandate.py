@@ -29,6 +29,7 @@ def test_measures_agree_with_skfolio():
             "semivariance": theirs.semi_variance,
             "expected_shortfall": theirs.cvar,
             "max_drawdown": compounded.max_drawdown,
+            "conditional_drawdown": theirs.cdar,
             "tracking_error": active.standard_deviation,
             "turnover": theirs.turnover,
         }

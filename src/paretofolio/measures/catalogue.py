@@ -2,6 +2,7 @@
 
 from paretofolio.common.functions import FUNCTION
 from paretofolio.errors import InputError, suggest
+from paretofolio.measures.conditional_drawdown import ConditionalDrawdown
 from paretofolio.measures.definition import Measure
 from paretofolio.measures.holdings import Holdings
 from paretofolio.measures.linear import Mean
@@ -23,6 +24,7 @@ _BUILT_IN: list[Measure] = [
     ValueAtRisk(),
     Semivariance(),
     MaxDrawdown(),
+    ConditionalDrawdown(),
     TrackingError(),
     Turnover(),
     Holdings(),
