@@ -25,6 +25,7 @@ from paretofolio.present.weight_plots import weights_along
 from paretofolio.problem.constraints import labels_by_asset
 from paretofolio.problem.front import Front, read_front
 from paretofolio.study.input_warnings import input_warnings
+from paretofolio.study.look_ahead import missed_refits
 
 page = Page("portfolio", links=False)
 results, study = page.results, page.results.study
@@ -37,7 +38,8 @@ picks = {titles[key]: portfolio_tables.representative(results, key) for key in c
 
 objectives = joined([title_of(each, inside=True) for each in problem.objectives])
 page.heading(f"The best trade-offs between {objectives}.")
-page.warnings([*remarks(problem, front, settings.risk_free), *input_warnings(results, name)])
+unusual = [*missed_refits(results), *remarks(problem, front, settings.risk_free)]
+page.warnings([*unusual, *input_warnings(results, name)])
 
 # %%
 rate = settings.risk_free * (problem.annualize or units.scaled_by)
