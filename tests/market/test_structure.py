@@ -214,6 +214,13 @@ def test_data_without_dates(read, labels, names, separator):
     assert not warned(cleaned)
 
 
+def test_without_dates_a_bad_first_row_is_no_header(read):
+    options = {"values": "returns", "periods_per_year": 12}
+    assert read("A;B\n0,0101;0,0202\n-0,0301;0,0402\n", **options).returns["A"].iloc[1] == -0.0301
+    with pytest.raises(InputError, match="A has '#DIV/0!'"):
+        read("A,B\n#DIV/0!,0.02\n0.01,0.03\n-0.01,0.01\n", **options)
+
+
 def test_files_without_dates_must_be_equally_long(save):
     paths = [
         save(CLOSE.to_csv(index=False), "a.csv"),

@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from paretofolio.common.arrays import Flags, Integers
 
@@ -108,8 +109,8 @@ class Rows:
     """Rows of unequal length. A row's cells lie ``stride`` apart, and the very last is empty."""
 
     cells: Cells
-    starts: Integers
-    lengths: Integers
+    starts: NDArray[np.integer]
+    lengths: NDArray[np.integer]
     stride: int = 1
 
     @classmethod
@@ -119,9 +120,9 @@ class Rows:
     @classmethod
     def in_batches(cls, batches: Sequence[tuple[Cells, Any]]) -> Self:
         """Each batch has its cells, row after row, and the lengths of its rows."""
-        lengths = np.concatenate([np.asarray(sizes, dtype=np.int64) for _, sizes in batches])
+        lengths = np.concatenate([np.asarray(sizes, dtype=np.int32) for _, sizes in batches])
         cells = Cells.joined([*(cells for cells, _ in batches), Cells.of([""])])
-        return cls(cells, np.cumsum(lengths) - lengths, lengths)
+        return cls(cells, np.cumsum(lengths, dtype=np.int32) - lengths, lengths)
 
     @classmethod
     def from_columns(cls, columns: Sequence[Cells]) -> Self:
@@ -153,5 +154,5 @@ class Rows:
     def take(self, rows: Integers | slice) -> "Rows":
         return Rows(self.cells, self.starts[rows], self.lengths[rows], self.stride)
 
-    def _taken(self, places: Integers, present: Flags) -> Cells:
+    def _taken(self, places: NDArray[np.integer], present: Flags) -> Cells:
         return self.cells.take(np.where(present, places, len(self.cells) - 1))

@@ -89,8 +89,8 @@ def _candidates(cell: str) -> dict[str, Reading]:
     text = unicodedata.normalize("NFKD", cell.lower().translate(_RESPELT))
     text = "".join(sign for sign in text if not unicodedata.combining(sign))
     text = _FILLER.sub(" ", _WEEKDAY.sub("", _TIME.sub("", text))).strip(" ,'\"=")
-    if re.fullmatch(r"[0-9]+", text):
-        return _bare_digits(text)
+    if re.fullmatch(r"[0-9]+|[0-9]{8}\.0", text):
+        return _bare_digits(text.removesuffix(".0"))
     if quarter := re.fullmatch(r"(\d{4})[- ]?q([1-4])|q([1-4])[- /]?(\d{4})", text):
         return {"": (int(quarter[1] or quarter[4]), 3 * int(quarter[2] or quarter[3]), 0)}
     if period := re.fullmatch(r"(\d{4})[-/m](\d\d?)|(\d\d?)[-/](\d{4})", text):

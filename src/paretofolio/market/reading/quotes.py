@@ -7,6 +7,7 @@ from datetime import date
 from itertools import islice, pairwise
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from paretofolio.common.arrays import Floats, Integers
@@ -84,9 +85,10 @@ def read_quotes(
             how += [f"no dates, so the rows stand in their order for periods from {days[0]} on"]
         else:
             days, order = _days(block.dates, name, options)
-        check_limit(name, len(np.unique(days[options.within(days)])), "dates")
+        check_limit(name, options.within(_distinct(days)).sum(), "dates")
         times, clock = _times(block, days)
-        moments = 86400.0 * days.astype(np.int64) + (0 if times is None else times)
+        moments = 86400.0 * days.view(np.int64)
+        moments += 0 if times is None else times
         written = block.dates or Cells.of(f"row {row + 1}" for row in rows)
         timing = block.timing + clock
         places, words = Layout(
@@ -129,11 +131,15 @@ def _days(cells: Cells, name: str, options: ReadOptions) -> tuple[Days, str]:
     return (ordinals - date(1970, 1, 1).toordinal()).astype("datetime64[D]")[codes], order
 
 
+def _distinct(days: Days) -> Days:
+    return np.asarray(pd.unique(days.view(np.int64))).view(days.dtype)
+
+
 def _times(block: _Block, days: Days) -> tuple[Floats | None, list[int]]:
     """Each row's time of day, and the column that gives it, if the dates do not."""
     if block.dates is None:
         return None, []
-    repeated = len(np.unique(days)) < len(days)
+    repeated = len(_distinct(days)) < len(days)
     for place, cells in enumerate(block.columns[: block.timing[-1] + 4]):
         if place in block.timing or not re.match(r"\d\d?:\d\d|\d{1,6}$", cells[0]):
             continue
@@ -153,7 +159,7 @@ def _times(block: _Block, days: Days) -> tuple[Floats | None, list[int]]:
 def _doubt_dates(
     cells: Cells, days: Days, moments: Floats, long: bool, name: str, notes: list[Note]
 ) -> None:
-    steps = np.diff(days).astype(int)
+    steps = np.diff(days.view(np.int64))
     forward, backward = np.flatnonzero(steps > 0), np.flatnonzero(steps < 0)
     if not long and len(forward) and len(backward):
         turn = cells[min(forward, backward, key=len)[0] + 1]

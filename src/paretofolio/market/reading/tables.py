@@ -73,8 +73,9 @@ def _names_assets(row: Row, below: Row) -> bool:
         not (is_missing(cell) or is_number(cell)) and is_number(at(below, place))
         for place, cell in enumerate(row)
     )
-    codes = all(cell.isdecimal() and not under.isdecimal() for cell, under in numbers)
-    return worded or (codes and len({cell for cell, _ in numbers}) == len(numbers))
+    codes = all(cell.isdecimal() for cell, _ in numbers)
+    unlike = not any(under.isdecimal() for _, under in numbers)
+    return codes and (worded or unlike) and len({cell for cell, _ in numbers}) == len(numbers)
 
 
 def _tables(rows: Rows, dates: DateColumn | None, inside: Flags) -> list[Table]:

@@ -103,7 +103,7 @@ def _guess_code_page(raw: bytes) -> str:
 
 
 def split(text: str, name: str, is_key: Callable[[str], bool]) -> tuple[Rows, str]:
-    """The rows and the separator: the one that most often sets a key, such as a date, apart."""
+    """The rows and the separator: the one that most often sets apart numbers, or a key."""
     check_limit(name, max(text.count("\n"), text.count("\r")), "rows")
     check_limit(name, max(map(text.count, "\t;|,")), "cells")
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text):
@@ -173,22 +173,22 @@ def _swallows_rows(row: list[str], separator: str, is_key: Callable[[str], bool]
 
 
 def _choose_separator(sample: str, is_key: Callable[[str], bool]) -> str:
-    def keyed_rows(separator: str, is_key: Callable[[str], bool]) -> float:
+    def fits(row: list[str]) -> bool:
+        cells = [cell.strip() for cell in row[:8] + row[8:][-2:]]
+        label = not re.search("[\t;|]", cells[0])
+        return any(map(is_key, cells)) or (label and all(map(is_number, cells[1:])))
+
+    def score(separator: str) -> float:
         try:
             rows = list(islice(_reader(sample, separator), 200))
         except csv.Error:
             return 0
-        keys = ([cell.strip() for cell in row[:8] + row[-2:]] for row in rows if len(row) > 1)
         # Spaces also stand within dates and titles, so they must win by far.
-        return sum(any(map(is_key, cells)) for cells in keys) / (3 if separator == " " else 1)
+        return sum(len(row) > 1 and fits(row) for row in rows) / (3 if separator == " " else 1)
 
-    marks = [separator for separator in SEPARATORS if separator in sample]
-    lines = min(sample.count("\n"), 200)
-    for test, least in ((is_key, 0.1 * lines), (is_number, 0.1 * lines), (is_key, 0)):
-        scores = {separator: keyed_rows(separator, test) for separator in marks}
-        if max(scores.values(), default=0) > least:
-            return max(scores, key=scores.__getitem__)
-    return next((mark for mark in marks if mark != " "), ",")
+    scores = {separator: score(separator) for separator in SEPARATORS if separator in sample}
+    best = max(scores, key=scores.__getitem__, default=",")
+    return "," if best == " " and scores[best] < min(sample.count("\n"), 200) / 30 else best
 
 
 def _reader(text: str, separator: str) -> Any:
