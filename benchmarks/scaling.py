@@ -2,7 +2,7 @@
 
 Mean and shortfall with ten holdings on a synthetic one-factor market. The base is 500 portfolios,
 100 assets and 1,000 scenarios, for 50 generations (`memetic`: 10). The other columns are multiples
-of its time. `memetic` sends fewer scouts where each costs more, which flatters its last ratio.
+of its time. `memetic` starts fewer walks where each costs more, which flatters its last ratio.
 """
 
 import numpy as np

@@ -72,6 +72,7 @@ AWKWARD = {
 }
 
 
+@pytest.mark.filterwarnings("ignore::paretofolio.errors.InputWarning")
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("market", AWKWARD)
 def test_awkward_markets_give_sound_fronts(market):

@@ -9,8 +9,9 @@ from paretofolio.kernels.compiled import inner_kernel, kernel
 from paretofolio.kernels.random import uniform_table
 from paretofolio.problem.dominance import non_dominated, with_ties_restored
 
-# Costs below this share of the largest are spaced by differences, since ratios fail at zero.
-_LINEAR_BELOW = 0.03
+# Ratios fail at zero, so costs below some share of the largest are spaced by differences. The share
+# follows the least cost, within this range; where a cost reaches zero, it is the larger one.
+_LINEAR_BELOW = (0.003, 0.03)
 
 
 @dataclass(frozen=True)
@@ -29,9 +30,7 @@ class Archive:
         """At most ``size`` of the members and these newcomers, each cost's best among them."""
         costs = np.concatenate((self.costs, costs))
         rows = non_dominated(with_ties_restored(costs))
-        places = np.arcsinh(
-            costs[rows] / (_LINEAR_BELOW * np.abs(costs[rows]).max(axis=0) + 1e-300)
-        )
+        places = np.arcsinh(costs[rows] / _linear_below(costs[rows]))
         kept = thin(places, size)
         rows = rows[kept]
         return Archive(np.concatenate((self.weights, weights))[rows], costs[rows], places[kept])
@@ -49,10 +48,18 @@ class Archive:
         totals = odds.cumsum()
         return totals.searchsorted(uniform_table(state, 1, count)[0] * totals[-1])
 
-    def units(self) -> Floats:
-        """The front's extent in each cost, or a share of the cost itself while it has little."""
-        units = np.maximum(np.ptp(self.costs, axis=0), 0.1 * np.abs(self.costs).max(axis=0))
+    def units(self, members: Integers) -> Floats:
+        """Members × objectives: a large change, which is the cost itself or the front's extent."""
+        extent = np.maximum(np.ptp(self.costs, axis=0), 0.1 * np.abs(self.costs).max(axis=0))
+        units = np.minimum(extent, np.hypot(self.costs[members], _linear_below(self.costs)))
         return np.where(units > 1e-18, units, 1.0)
+
+
+def _linear_below(costs: Floats) -> Floats:
+    lowest, highest = costs.min(axis=0), costs.max(axis=0)
+    largest, least = np.maximum(-lowest, highest), np.maximum(lowest, -highest)
+    small, large = np.multiply.outer(_LINEAR_BELOW, largest)
+    return np.where(least > small, np.minimum(least / 2, large), large) + 1e-300
 
 
 def thin(places: Floats, size: int) -> Flags:

@@ -118,7 +118,7 @@ def _row_excess(caps: Caps, count: int, row: int, amounts: Floats) -> float:
 
 @inner_kernel
 def _solve(
-    bounds: Limits, model: Model, caps: Caps, held: Integers, count: int, objectives: int, qp: Dual
+    limits: Limits, model: Model, caps: Caps, held: Integers, count: int, objectives: int, qp: Dual
 ) -> bool:
     """Take in the most violated constraint until none is left. False if rounding prevents it."""
     measures, slack, step, normal = len(caps.units), count + objectives, qp.point, qp.normal
@@ -143,7 +143,7 @@ def _solve(
                 worst, tag = excess, measures + row
         for i in range(count):
             amount = model.amounts[i] + step[i]
-            under, over = bounds.lower[held[i]] - amount, amount - bounds.upper[held[i]]
+            under, over = limits.lower[held[i]] - amount, amount - limits.upper[held[i]]
             if max(under, over) > worst:
                 worst, tag, slot, side = max(under, over), _BOUND, i, 1.0 if over > under else -1.0
         if worst <= _MET:
@@ -176,7 +176,7 @@ def _solve(
 @kernel
 def descend_within_caps(
     market: Market,
-    bounds: Limits,
+    limits: Limits,
     space: tuple[Reading, Model, Dual, Caps],
     units: Floats,
     weights: Floats,
@@ -184,20 +184,21 @@ def descend_within_caps(
     blurs: Floats,
     rivals: Floats,
     steps: int,
-    pulls: Floats,
+    slopes: Floats,
+    curvatures: Floats,
 ) -> Floats:
     """As :func:`descend`. A row may start or end beyond a cap, which adds to its distance.
 
-    ``pulls`` receives reduced costs: the gradient of the Lagrangian, divided by the curvature.
+    ``slopes`` receives reduced costs: the gradient of the Lagrangian, divided by the curvature.
     """
     reading, model, qp, caps = space
-    assets, objectives, measures = weights.shape[1], len(units), len(caps.units)
+    assets, objectives, measures = weights.shape[1], units.shape[1], len(caps.units)
     held, amounts = np.empty(assets, dtype=np.int64), np.empty(assets)
     distances, gradient = np.empty(len(weights)), np.empty(assets)
     excess, expected = np.empty(measures), np.empty(measures)
-    for k in range(measures):
-        caps.units[k] = units[k] if k < objectives else caps.scales[k - objectives]
     for row in range(len(weights)):
+        for k in range(measures):
+            caps.units[k] = units[row, k] if k < objectives else caps.scales[k - objectives]
         count = list_held(weights[row], held, amounts)
         for r in range(len(caps.ends)):
             for slot in range(count):
@@ -243,7 +244,7 @@ def descend_within_caps(
             if step == steps or best == 0:
                 break
             _pose(model, caps, count, objectives, max(distance, 0.01), caution, qp)
-            if not _solve(bounds, model, caps, held, count, objectives, qp):
+            if not _solve(limits, model, caps, held, count, objectives, qp):
                 break
             square = 0.0
             for k in range(measures):
@@ -256,23 +257,23 @@ def descend_within_caps(
                 break
             for slot in range(count):
                 asset, amount = held[slot], model.amounts[slot] + qp.point[slot]
-                amounts[slot] = min(max(amount, bounds.lower[asset]), bounds.upper[asset])
+                amounts[slot] = min(max(amount, limits.lower[asset]), limits.upper[asset])
         distances[row] = best
         for slot in range(count):
             weights[row, held[slot]] = model.amounts[slot]
-        if row < len(pulls):
-            _reduced_costs(market, reading, caps, gradient, pulls[row])
+        if row < len(slopes):
+            curvatures[row] = _reduced_costs(market, reading, caps, gradient, slopes[row])
             for slot in range(count):  # At a kink the gradient says nothing; a free weight's is 0.
                 asset, amount = held[slot], model.amounts[slot]
-                if bounds.lower[asset] + 1e-9 < amount < bounds.upper[asset] - 1e-9:
-                    pulls[row, asset] = 0.0
+                if limits.lower[asset] + 1e-9 < amount < limits.upper[asset] - 1e-9:
+                    slopes[row, asset] = 0.0
     return distances
 
 
 @inner_kernel
 def _reduced_costs(
     market: Market, reading: Reading, caps: Caps, gradient: Floats, out: Floats
-) -> None:
+) -> float:
     measures, curvature = len(caps.units), 1e-9
     for k in range(measures):
         price = caps.prices[k] / caps.units[k]
@@ -284,3 +285,4 @@ def _reduced_costs(
         for row in range(len(caps.ends)):
             out[asset] += caps.prices[measures + row] * caps.rows[row, asset]
         out[asset] = (out[asset] + caps.prices[_BUDGET]) / curvature
+    return curvature

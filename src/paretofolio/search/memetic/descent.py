@@ -18,7 +18,7 @@ from paretofolio.measures.gradients import Reading, assess
 from paretofolio.problem.limits import Limits
 from paretofolio.search.memetic.quadratic import Programme, minimise
 
-# Distances are in units of the front's extent.
+# Distances, in the units of `Archive.units`.
 CLOSE_ENOUGH = 2e-6
 NEAR_MISS = 1e-3
 
@@ -87,20 +87,28 @@ def _pose(model: Model, units: Floats, count: int, caution: float, qp: Programme
 @kernel
 def descend(
     market: Market,
-    bounds: Limits,
+    limits: Limits,
     space: tuple[Reading, Model, Programme],
-    units: Floats,
+    all_units: Floats,
     weights: Floats,
     goals: Floats,
     blurs: Floats,
     rivals: Floats,
     steps: int,
-    pulls: Floats,
+    slopes: Floats,
+    curvatures: Floats,
 ) -> Floats:
     """Improve each row of ``weights`` in place, and return its distance from its goal.
 
-    A descent stops early once it cannot hope to match the distance in ``rivals``. Each row that
-    ``pulls`` has receives the last gradient on all assets, divided by the curvature.
+    Args:
+        all_units: Portfolios × objectives, as are ``goals``: the units of distance.
+        weights: Portfolios × assets.
+        blurs: For each portfolio, see ``Terms.blur``.
+        rivals: For each, a distance. Its descent stops once it cannot hope to match that.
+        slopes: Portfolios × assets, or no rows. Receives the distance's last gradient, divided by
+            the curvature.
+        curvatures: Receives, with ``slopes``, the multiple of the covariance matrix that is roughly
+            the distance's Hessian.
     """
     reading, model, qp = space
     assets = weights.shape[1]
@@ -108,7 +116,7 @@ def descend(
     distances, gradient = np.empty(len(weights)), np.empty(assets)
     for row in range(len(weights)):
         count = list_held(weights[row], held, amounts)
-        best, caution = np.inf, 1.0
+        best, caution, units = np.inf, 1.0, all_units[row]
         for step in range(steps + 1):
             assess(market, held, amounts, count, blurs[row], reading)
             model.evaluations[0] += 1
@@ -134,20 +142,21 @@ def descend(
             if step == steps or best == 0:
                 break
             _pose(model, units, count, caution, qp)
-            hope = minimise(bounds, held, amounts, count, qp, 0.1 * CLOSE_ENOUGH * best) / best
+            hope = minimise(limits, held, amounts, count, qp, 0.1 * CLOSE_ENOUGH * best) / best
             if hope < CLOSE_ENOUGH or best - 3 * hope > rivals[row] + NEAR_MISS:
                 break
         distances[row] = best
         for slot in range(count):
             weights[row, held[slot]] = model.amounts[slot]
-        if row < len(pulls):
+        if row < len(slopes):
             curvature = 1e-9
             for k in range(len(units)):
                 curvature += model.excess[k] / units[k] * reading.curvatures[k]
+            curvatures[row] = curvature / max(best, 1e-9)
             for k in range(len(units)):
                 combine(market.table, reading.rows[k], reading.loads[k], reading.sizes[k], gradient)
                 for asset in range(assets):
-                    pulls[row, asset] += model.excess[k] / units[k] / curvature * gradient[asset]
+                    slopes[row, asset] += model.excess[k] / units[k] / curvature * gradient[asset]
     return distances
 
 

@@ -32,8 +32,8 @@ class Programme(NamedTuple):
     leaders: Integers
 
     @classmethod
-    def blank(cls, bounds: Limits) -> "Programme":
-        most, classes = bounds.most, len(bounds.class_lower)
+    def blank(cls, limits: Limits) -> "Programme":
+        most, classes = limits.most, len(limits.class_lower)
         return cls(
             hessian=np.zeros((most, most)),
             gradient=np.zeros(most),
@@ -72,8 +72,8 @@ def _solve_in_place(matrix: Floats, vector: Floats, size: int) -> None:
 
 
 @inner_kernel
-def _aim_newton(bounds: Limits, held: Integers, amounts: Floats, count: int, qp: Programme) -> None:
-    """Free weights trade with the first free one of their pool.
+def _aim_newton(limits: Limits, held: Integers, amounts: Floats, count: int, qp: Programme) -> None:
+    """A null-space Newton step: free weights trade with the first free one of their pool.
 
     A class at one of its bounds is a pool by itself, and all other classes form one together.
     """
@@ -83,10 +83,10 @@ def _aim_newton(bounds: Limits, held: Integers, amounts: Floats, count: int, qp:
     size = 0
     for slot in range(count):
         asset, amount = held[slot], amounts[slot]
-        if min(amount - bounds.lower[asset], bounds.upper[asset] - amount) > _AT_BOUND:
-            pool = bounds.class_of[asset]
+        if min(amount - limits.lower[asset], limits.upper[asset] - amount) > _AT_BOUND:
+            pool = limits.class_of[asset]
             share = qp.shares[pool]
-            if min(share - bounds.class_lower[pool], bounds.class_upper[pool] - share) > _AT_BOUND:
+            if min(share - limits.class_lower[pool], limits.class_upper[pool] - share) > _AT_BOUND:
                 pool = len(leaders) - 1
             if leaders[pool] < 0:
                 leaders[pool] = slot
@@ -107,20 +107,20 @@ def _aim_newton(bounds: Limits, held: Integers, amounts: Floats, count: int, qp:
 
 @inner_kernel
 def _aim_transfer(
-    bounds: Limits, held: Integers, amounts: Floats, count: int, qp: Programme
+    limits: Limits, held: Integers, amounts: Floats, count: int, qp: Programme
 ) -> None:
-    """The transfer with room to move whose slope is steepest."""
+    """The maximal violating pair, as in SMO: the steepest transfer that has room to move."""
     steepest, giver, taker = 0.0, 0, 0
     for i in range(count):
-        source = bounds.class_of[held[i]]
-        if amounts[i] - bounds.lower[held[i]] <= _AT_BOUND:
+        source = limits.class_of[held[i]]
+        if amounts[i] - limits.lower[held[i]] <= _AT_BOUND:
             continue
-        may_leave = qp.shares[source] - bounds.class_lower[source] > _AT_BOUND
+        may_leave = qp.shares[source] - limits.class_lower[source] > _AT_BOUND
         for j in range(count):
             slope = qp.gradient[i] - qp.gradient[j]
-            if slope > steepest and bounds.upper[held[j]] - amounts[j] > _AT_BOUND:
-                target = bounds.class_of[held[j]]
-                may_enter = bounds.class_upper[target] - qp.shares[target] > _AT_BOUND
+            if slope > steepest and limits.upper[held[j]] - amounts[j] > _AT_BOUND:
+                target = limits.class_of[held[j]]
+                may_enter = limits.class_upper[target] - qp.shares[target] > _AT_BOUND
                 if target == source or (may_leave and may_enter):
                     steepest, giver, taker = slope, i, j
     qp.direction[giver] -= 1.0
@@ -129,7 +129,7 @@ def _aim_transfer(
 
 @inner_kernel
 def _advance(
-    bounds: Limits, held: Integers, amounts: Floats, count: int, qp: Programme
+    limits: Limits, held: Integers, amounts: Floats, count: int, qp: Programme
 ) -> tuple[float, bool]:
     """Go to the lowest feasible point along the direction: the gain, and whether a bound hit."""
     direction, change, flows = qp.direction, qp.change, qp.flows
@@ -141,16 +141,16 @@ def _advance(
     for slot in range(count):
         asset, pace = held[slot], direction[slot]
         if pace != 0:
-            edge = bounds.upper[asset] if pace > 0 else bounds.lower[asset]
+            edge = limits.upper[asset] if pace > 0 else limits.lower[asset]
             room = min(room, (edge - amounts[slot]) / pace)
             slope += pace * qp.gradient[slot]
             length += abs(pace)
-            flows[bounds.class_of[asset]] += pace
+            flows[limits.class_of[asset]] += pace
             for other in range(count):
                 change[other] += pace * qp.hessian[slot, other]
     for group in range(len(flows)):
         if abs(flows[group]) > 1e-13 * length:
-            edge = bounds.class_upper[group] if flows[group] > 0 else bounds.class_lower[group]
+            edge = limits.class_upper[group] if flows[group] > 0 else limits.class_lower[group]
             room = min(room, (edge - qp.shares[group]) / flows[group])
     for slot in range(count):
         curvature += direction[slot] * change[slot]
@@ -167,22 +167,22 @@ def _advance(
 
 @inner_kernel
 def minimise(
-    bounds: Limits, held: Integers, amounts: Floats, count: int, qp: Programme, tolerance: float
+    limits: Limits, held: Integers, amounts: Floats, count: int, qp: Programme, tolerance: float
 ) -> float:
     """Move ``amounts``, where the gradient was taken, towards the minimum; return the gain."""
     for group in range(len(qp.shares)):
         qp.shares[group] = 0.0
     for slot in range(count):
-        qp.shares[bounds.class_of[held[slot]]] += amounts[slot]
+        qp.shares[limits.class_of[held[slot]]] += amounts[slot]
     total, newton = 0.0, True
     for _ in range(_MOST_ROUNDS):
         for slot in range(count):
             qp.direction[slot] = 0.0
         if newton:
-            _aim_newton(bounds, held, amounts, count, qp)
+            _aim_newton(limits, held, amounts, count, qp)
         else:
-            _aim_transfer(bounds, held, amounts, count, qp)
-        gain, blocked = _advance(bounds, held, amounts, count, qp)
+            _aim_transfer(limits, held, amounts, count, qp)
+        gain, blocked = _advance(limits, held, amounts, count, qp)
         total += gain
         if not newton and not blocked and gain <= tolerance:
             break

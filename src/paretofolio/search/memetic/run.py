@@ -12,8 +12,8 @@ from paretofolio.problem.caps import TOLERANCE
 from paretofolio.problem.model import Problem
 from paretofolio.search.loop import Observer
 from paretofolio.search.memetic.archive import Archive
-from paretofolio.search.memetic.breeding import breed, sample, settle
-from paretofolio.search.memetic.scouts import Scouts
+from paretofolio.search.memetic.breeding import breed, repair, sample
+from paretofolio.search.memetic.walks import Explorer
 
 POPULATION = 500
 GENERATIONS = 100
@@ -31,30 +31,34 @@ def run_memetic(
     population = population or POPULATION
     generations = GENERATIONS if generations is None else generations
     per_period = replace(problem, annualize=0.0)  # Annualising keeps every objective's order.
-    bounds, state = problem.limits, new_state(seed)
-    scouts = Scouts(per_period, population, state)
+    limits, state = problem.limits, new_state(seed)
+    explorer = Explorer(per_period, population, state)
+    search, effort = explorer.search, population * generations / (POPULATION * GENERATIONS)
     archive = Archive.empty(len(problem.assets), len(problem.objectives))
-    claims = _first_claims(problem, population, state)
+    drafts = _first_drafts(problem, population, state)
     evaluated, room = 0, limit or sys.maxsize
     for generation in range(generations + 1):
-        children = claims[settle(bounds, claims)]
+        children = drafts[repair(limits, drafts)]
         if generation == 0:
             children = np.concatenate((_known(problem), children))
-        children = children[: room - evaluated - scouts.evaluations]
+        children = children[: room - evaluated - search.evaluations]
         evaluated += len(children)
         if problem.caps:
             children = children[(problem.excess(children) <= TOLERANCE).all(axis=1)]
-        spent = evaluated + scouts.evaluations
+        spent = evaluated + search.evaluations
         archive = archive.joined(children, per_period.costs(children), population)
         if observe is not None:
             observe(generation, problem.costs(archive.weights), spent)
-        if spent == room:
+        if spent == room or generation == generations:
             break
-        if generation < generations:
-            parents = archive.draw(population, state)
-            bred = breed(bounds, archive.weights, archive.places, parents, state)
-            affordable = spent + scouts.most_evaluations < room
-            claims = np.concatenate((scouts.explore(archive), bred)) if affordable else bred
+        # Halfway, the front is good enough to aim from, and there is time to spread what is found.
+        if generation == generations // 2 and not problem.convex:
+            walked = explorer.long_walks(archive, effort, (room - spent) // 2)
+        else:
+            walked = explorer.short_walks(archive, room - spent)
+        parents = archive.draw(population, state)
+        bred = breed(limits, archive.weights, archive.places, parents, state)
+        drafts = np.concatenate((walked, bred))
     return archive.weights
 
 
@@ -65,7 +69,7 @@ def _known(problem: Problem) -> Floats:
     return weights[problem.feasible(weights)]
 
 
-def _first_claims(problem: Problem, count: int, state: Integers) -> Floats:
+def _first_drafts(problem: Problem, count: int, state: Integers) -> Floats:
     """Few holdings each, drawn with a random leaning towards high means or low variances."""
     limits = problem.limits
     usable = np.flatnonzero(limits.holdable)
