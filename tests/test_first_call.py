@@ -63,3 +63,15 @@ def test_progress_shows_only_at_a_terminal_and_changes_no_result(algorithm, monk
     shown = pf.optimize(returns, constraints=pf.Constraints(holdings=3), **options)
     assert "paretofolio: " in capsys.readouterr().err
     assert shown.weights.equals(quiet.weights)
+
+
+def test_a_convex_front_and_its_picks_compile_nothing():
+    done = python("""
+import sys
+limits = pf.Constraints(at_most={"turnover": 1.0})
+for risk in ("variance", "expected_shortfall"):
+    front = pf.optimize(returns, ["mean", risk], constraints=limits, current=[0.25] * 4)
+    front.pick("max_sharpe"), front.pick("knee", at_most={"volatility": 1})
+assert "numba" not in sys.modules
+""")
+    assert done.returncode == 0, done.stderr

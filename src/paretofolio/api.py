@@ -11,7 +11,6 @@ from paretofolio.common.validation import validated
 from paretofolio.errors import InputError
 from paretofolio.problem.constraints import Constraints
 from paretofolio.problem.front import Front
-from paretofolio.search.custom import run_custom
 from paretofolio.search.settings import SearchSettings
 from paretofolio.solving.build import Objective, build_problem
 from paretofolio.solving.methods import solve
@@ -94,6 +93,8 @@ def optimize(
             covariance=covariance,
         )
         if callable(algorithm):
+            from paretofolio.search.custom import run_custom  # This loads numba.
+
             return Front.of(problem, run_custom(problem, algorithm, search, int(seed)))
         # Watching pygmo restarts it, which would change the result.
         watched = progress.at_terminal() and method != "pygmo-nsga2"

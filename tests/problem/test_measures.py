@@ -21,9 +21,13 @@ def test_objectives_match_their_definitions(alpha, kind):
     mandate = held_and_followed(returns)
     expected = [twins.objectives(returns, row, alpha, **mandate) for row in weights]
     for name in OBJECTIVES[1:]:
-        values = build_problem(returns, [name, "mean"], alpha, **mandate).evaluate(weights)
+        problem = build_problem(returns, [name, "mean"], alpha, **mandate)
+        values = problem.evaluate(weights)
         plain = [[row[name], row["mean"]] for row in expected]
         np.testing.assert_allclose(values, plain, rtol=1e-10, atol=1e-15, err_msg=name)
+        np.testing.assert_allclose(
+            problem.evaluate_once(weights), plain, 1e-10, 1e-14, err_msg=name
+        )
 
 
 def test_seven_percent_of_a_hundred_is_the_seventh_worst():

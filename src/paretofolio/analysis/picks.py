@@ -19,7 +19,7 @@ _ROUNDING = 1e-9  # The share by which a target may be missed.
 
 def measured(problem: Problem, weights: Floats, *objectives: str) -> Floats:
     """Any objectives on the problem's data, whether or not it optimises them."""
-    return replace(problem, objectives=objectives).evaluate(np.atleast_2d(weights))
+    return replace(problem, objectives=objectives).evaluate_once(np.atleast_2d(weights))
 
 
 def sharpe_ratios(
@@ -67,7 +67,7 @@ def pick_row(
     weights = front.matrix[rows]
     if rule == "knee":
         # With two objectives this is the point farthest from the line between the front's ends.
-        costs = (problem if compounded else per_period).costs(weights)
+        costs = (problem if compounded else per_period).evaluate_once(weights) * problem.signs
         span = np.ptp(costs, axis=0)
         badness = (costs / np.where(span > 0, span, 1)).sum(axis=1)
     elif rule == "max_sharpe":

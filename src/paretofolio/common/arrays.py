@@ -16,3 +16,9 @@ def aligned(array: NDArray[Any]) -> NDArray[Any]:
     copy = np.ndarray(array.shape, array.dtype, room.data, -room.ctypes.data % 64)
     copy[...] = array
     return copy
+
+
+def with_ties_restored(costs: Floats) -> Floats:
+    """To eleven digits, so that rounding makes no trade-off of a tie, as between equal means."""
+    fractions, exponents = np.frexp(costs)
+    return np.ldexp(np.round(fractions * 2.0**36), exponents - 36)

@@ -112,7 +112,8 @@ def distinct_front(problem: Problem, weights: Floats, gap: Floats, optimal: Flag
     """Of portfolios that differ only by a solver's rounding, keep the best proven."""
     order = np.lexsort([gap, ~optimal])
     rows = order[np.unique(weights[order].round(6), axis=0, return_index=True)[1]]
-    return Front.of(problem, weights[rows], gap=gap[rows], optimal=optimal[rows].astype(float))
+    proofs = {"gap": gap[rows], "optimal": optimal[rows].astype(float)}
+    return Front.of_exact(problem, weights[rows], **proofs)
 
 
 def _costs(problem: Problem) -> tuple[LinearCost, Cost]:

@@ -18,7 +18,7 @@ class Measure:
     sign = 1.0  # The factor that turns it into a cost, which is always minimised.
     convex = True
     linear = False
-    compiled = True  # Whether it has the two kernels below. If not, it has `values`.
+    compiled = True  # Whether it has the two kernels below.
     needs: tuple[str, ...] = ()  # Of "history", "attributes", "current" and "benchmark".
     reads: tuple[str, ...] = ()  # Of "variance", "tail" and "returns": see `Portfolio`.
     tail = False  # Whether it depends on alpha.
@@ -49,8 +49,9 @@ class Measure:
         raise NotImplementedError
 
     def values(self, problem: Data, weights: Floats) -> Floats:
-        """A value for each row of weights, in place of the kernels."""
-        raise NotImplementedError
+        """A value for each row of weights, without the kernels. A convex measure must give it."""
+        cost = self.cost(problem)
+        return np.array([cost.natural(cost.value(row)) for row in weights])
 
     def cost(self, problem: Data) -> Cost:
         """The form that exact solvers take."""

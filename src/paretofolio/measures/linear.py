@@ -58,6 +58,9 @@ class Linear(Measure):
     def cost(self, problem: Data, sign: float | None = None) -> LinearCost:
         return LinearCost(self.coefficients(problem), sign or self.sign, self.least_spread(problem))
 
+    def values(self, problem: Data, weights: Floats) -> Floats:
+        return weights @ self.coefficients(problem)
+
     def rows(self, problem: Data) -> Floats:
         return self.coefficients(problem)[None]
 

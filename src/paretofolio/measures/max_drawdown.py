@@ -109,5 +109,11 @@ class MaxDrawdown(Measure):
             terms.loads[t - start] = -lowest / max(1 + returns[t], 1e-12)
         return 1 - lowest, max(1 - lowest, spread) / spread**2, end - start
 
+    def values(self, problem: Data, weights: Floats) -> Floats:
+        """The cost is inexact near ruin."""
+        wealth = np.cumprod(1 + weights @ problem.series, axis=1)
+        peaks = np.maximum.accumulate(np.maximum(wealth, 1), axis=1)
+        return np.asarray(1 - (wealth / peaks).min(axis=1))
+
     def cost(self, problem: Data) -> Cost:
         return DrawdownCost(problem)

@@ -81,6 +81,9 @@ class Turnover(Measure):
                 size += 1
         return _traded(portfolio, market.table, first), 0.0, size
 
+    def values(self, problem: Data, weights: Floats) -> Floats:
+        return np.asarray(np.abs(weights - problem.current).sum(axis=1))
+
     def kinks(self, problem: Data) -> Floats | None:
         return problem.current
 

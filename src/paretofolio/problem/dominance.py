@@ -143,9 +143,3 @@ def non_dominated(costs: Floats) -> Integers:
             kept[count] = row
             count += 1
     return kept[:count]
-
-
-def with_ties_restored(costs: Floats) -> Floats:
-    """To eleven digits, so that rounding makes no trade-off of a tie, as between equal means."""
-    fractions, exponents = np.frexp(costs)
-    return np.ldexp(np.round(fractions * 2.0**36), exponents - 36)

@@ -1,7 +1,7 @@
 """A Pareto front of portfolios, and its file format."""
 
 import csv
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from paretofolio.common.arrays import Floats
+from paretofolio.common.arrays import Floats, Integers, with_ties_restored
 from paretofolio.common.files import whole_file
 from paretofolio.errors import InputError, suggest
 from paretofolio.measures.catalogue import measure_named
@@ -42,9 +42,30 @@ class Front:
     @classmethod
     def of(cls, problem: Problem, weights: Floats, **extras: Floats) -> "Front":
         """Evaluate the portfolios and keep those that no other dominates."""
-        from paretofolio.problem.dominance import non_dominated, with_ties_restored
+        from paretofolio.problem.dominance import non_dominated
 
-        values = problem.evaluate(weights)
+        return cls._sifted(problem, weights, problem.evaluate(weights), non_dominated, extras)
+
+    @classmethod
+    def of_exact(cls, problem: Problem, weights: Floats, **extras: Floats) -> "Front":
+        """The same without kernels, whose compilation takes longer than most exact fronts."""
+        import moocore
+
+        def non_dominated(costs: Floats) -> Integers:
+            distinct, rows = np.unique(costs, axis=0, return_index=True)
+            return np.asarray(rows[moocore.is_nondominated(distinct)])
+
+        return cls._sifted(problem, weights, problem.evaluate_once(weights), non_dominated, extras)
+
+    @classmethod
+    def _sifted(
+        cls,
+        problem: Problem,
+        weights: Floats,
+        values: Floats,
+        non_dominated: Callable[[Floats], Integers],
+        extras: dict[str, Floats],
+    ) -> "Front":
         risks_first = np.argsort(-problem.signs, kind="stable")
         costs = with_ties_restored(values * problem.signs)
         rows = non_dominated(np.ascontiguousarray(costs[:, risks_first]))

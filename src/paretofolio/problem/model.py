@@ -106,7 +106,15 @@ class Problem:
 
     def evaluate(self, weights: Floats) -> Floats:
         """Portfolios × objectives, with their natural sign. ``weights`` is portfolios × assets."""
-        values = self.values(weights, self.objectives)
+        return self._annualized(self.values(weights, self.objectives))
+
+    def evaluate_once(self, weights: Floats) -> Floats:
+        """The same but for rounding. Convex objectives go through NumPy, so nothing is compiled."""
+        if not all(measure.convex for measure in self.measures):
+            return self.evaluate(weights)
+        return self._annualized(np.column_stack([m.values(self, weights) for m in self.measures]))
+
+    def _annualized(self, values: Floats) -> Floats:
         if self.annualize:
             for column, measure in enumerate(self.measures):
                 values[:, column] = measure.annualized(values[:, column], self.annualize)

@@ -1,14 +1,17 @@
 """Run any method on a problem. Each is imported only when asked for, to keep start-up short."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from paretofolio.common.arrays import Floats
 from paretofolio.common.functions import import_function
 from paretofolio.errors import warn
 from paretofolio.problem.front import Front
 from paretofolio.problem.model import Problem
-from paretofolio.search.loop import Observer
 from paretofolio.search.settings import CLASSIC, PEERS, SearchSettings
+
+if TYPE_CHECKING:
+    from paretofolio.search.loop import Observer
 
 EXACT_POINTS = 100
 EXACT_POINTS_MIXED_INTEGER = 37
@@ -24,7 +27,7 @@ def chosen_method(problem: Problem, method: str) -> str:
 
 
 def solve(
-    problem: Problem, settings: SearchSettings, seed: int, observe: Observer | None = None
+    problem: Problem, settings: SearchSettings, seed: int, observe: "Observer | None" = None
 ) -> Front:
     method = chosen_method(problem, settings.method)
     if method == "exact":

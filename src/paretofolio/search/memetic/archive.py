@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paretofolio.common.arrays import Flags, Floats, Integers
+from paretofolio.common.arrays import Flags, Floats, Integers, with_ties_restored
 from paretofolio.kernels.compiled import inner_kernel, kernel
 from paretofolio.kernels.random import uniform_table
-from paretofolio.problem.dominance import non_dominated, with_ties_restored
+from paretofolio.problem.dominance import non_dominated
 
 # Ratios fail at zero, so costs below some share of the largest are spaced by differences. The share
 # follows the least cost, within this range; where a cost reaches zero, it is the larger one.
