@@ -13,9 +13,11 @@ from playwright.sync_api import sync_playwright
 from samples import synthetic_returns
 
 from paretofolio.claims.scorecard import scorecards
+from paretofolio.cli.summary import summary
 from paretofolio.common.tabular import write_table
 from paretofolio.present.render import render_notebook
 from paretofolio.study.home import HOME
+from paretofolio.study.results import Results
 from paretofolio.study.settings import Verdicts
 
 NAMES = ["</script>", "=1+1", '<img src=x onerror="window.ran=1">', "A&B", "Électricité", "KO"]
@@ -27,7 +29,7 @@ SECTORS = dict(zip(NAMES, ["<b>", "<b>", "x", "x", "y", "y"], strict=True))
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("explorer")
     returns = synthetic_returns(len(NAMES), 300).set_axis(NAMES, axis=1)
-    prices, flags = write_prices(folder / "prices.csv", returns), []
+    prices, flags = write_prices(folder / "prices.csv", returns), ["--risk-free", "3%"]
     for flag, column, values in [("current", "weight", NOW), ("attributes", "sector", SECTORS)]:
         pd.Series(values, name=column).to_csv(folder / f"{flag}.csv", index_label="asset")
         flags += [f"--{flag}", str(folder / f"{flag}.csv")]
@@ -120,3 +122,18 @@ def test_the_page_names_its_marks_fits_a_phone_and_prints_the_static_figure(page
     page.emulate_media(media="print")
     assert page.locator("#frontier").is_visible()
     assert (folder / "r/index.html").stat().st_size < 10e6
+
+
+def test_the_summary_and_the_page_give_one_sharpe_ratio_over_the_risk_free_rate(folder):
+    returns = pd.read_csv(folder / "prices.csv", index_col=0).pct_change().iloc[1:]
+    results = Results("portfolio", folder / "results")
+    periods = results.data_of("frontier").periods_per_year
+    row = pd.read_csv(folder / "r/tables/choices.csv", index_col=0).loc["Knee"]
+    earned = returns @ pd.Series(stored(folder, int(row["Row"])))
+    ratio = (periods * earned.mean() - 0.03) / (periods**0.5 * earned.std())
+    assert row["Sharpe ratio: Fitted"] == pytest.approx(ratio)
+    (line,) = (line for line in summary(results, []).splitlines() if line.startswith("Knee"))
+    assert line.split()[3] == f"{ratio:.2f}"
+    delivered = results.table("walk-forward").set_index("portfolio").loc["knee"]
+    assert row["Sharpe ratio: Delivered"] == pytest.approx(delivered["sharpe"])
+    assert row["Mean return: Delivered"] == pytest.approx(delivered["mean"])

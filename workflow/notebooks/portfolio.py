@@ -86,7 +86,12 @@ page.figure(
     front_plots.frontier_with_picks(front, points, assets, units),
     "The frontier, the chosen portfolios and the single assets.",
 )
-page.figure("weights", weights_along(front, units), "What the frontier's portfolios hold.")
+axes = joined([title_of(each, inside=True) for each in across_and_up(problem.objectives)])
+page.figure(
+    "weights",
+    weights_along(front, units),
+    "What the frontier's portfolios hold" + f", along its edge of {axes}" * (len(aims) > 2) + ".",
+)
 
 # %%
 if picks:

@@ -77,7 +77,7 @@ def _portfolios(results: Results) -> Iterator[str]:
                 settings.title or row["portfolio"],
                 f"{mean:.1%}",
                 f"{volatility:.1%}",
-                f"{mean / volatility:.2f}" if volatility > 1e-9 else "-",
+                f"{row['sharpe'] * np.sqrt(periods):.2f}" if volatility > 1e-9 else "-",
                 str(len(held)),
                 some(f"{asset} {held[asset]:.0%}" for asset in largest),
             ]

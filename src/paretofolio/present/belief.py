@@ -18,8 +18,7 @@ from paretofolio.problem.front import Front
 from paretofolio.study.analysis_settings import Choice
 from paretofolio.study.results import Results
 
-FITTED, DELIVERED = "Fitted on all the data", "Delivered by the same rule"
-DIGITS = {"Row": ".0f", "Sharpe": ".2f", "*": ".1f"}
+DIGITS = {"Row": ".0f", "Sharpe ratio": ".2f", "*": ".1%"}
 
 
 def sharpe_of(results: Results, name: str, weights: Floats, units: Units) -> Floats:
@@ -44,27 +43,29 @@ def choices(results: Results, names: list[str], front: Front, units: Units) -> p
     """A row for each of these portfolios, which come from one problem."""
     source, titles = results.study.portfolios[names[0]].problem, portfolio_tables.titles(results)
     weights = np.array([portfolio_tables.representative(results, name) for name in names])
-    fitted = shown_values(results.problem(source), weights, ["mean", "volatility"], units)
-    rows = [row_of(front, each) for each in weights]
-    table: dict[Any, Any] = {
-        ("", "Portfolio"): [titles[name] for name in names],
-        ("", "Row"): np.array(rows, dtype=float),
-        (FITTED, "Mean (%)"): fitted[:, 0],
-        (FITTED, "Volatility (%)"): fitted[:, 1],
-        (FITTED, "Sharpe"): sharpe_of(results, source, weights, units),
-    }
-    if any(rules := [same_rule(results, name) for name in names]):
-        summary = results.table("walk-forward").set_index("portfolio")
-        wealth = results.table("walk-forward-wealth").drop(columns="date")
-        returns = wealth / wealth.shift(fill_value=1) - 1
-        periods = results.data_of(source).periods_per_year
-        for heading, values in [
-            ("Mean (%)", 100 * periods * returns.mean()),
-            ("Volatility (%)", 100 * periods**0.5 * returns.std()),
-            ("Sharpe", summary["sharpe"]),
-        ]:
-            table[DELIVERED, heading] = values.reindex(rules).to_numpy()
+    mean, volatility = shown_values(
+        results.problem(source), weights, ["mean", "volatility"], units
+    ).T
+    sharpe = sharpe_of(results, source, weights, units)
+    fitted = {"Sharpe ratio": sharpe, "Mean return": mean / 100, "Volatility": volatility / 100}
+    rules = [same_rule(results, name) for name in names]
+    delivered = _delivered(results, source).reindex(rules) if any(rules) else None
+    table: dict[Any, Any] = {("", "Portfolio"): [titles[name] for name in names]}
+    for heading, values in fitted.items():
+        table[heading, "Fitted"] = values
+        if delivered is not None:
+            table[heading, "Delivered"] = delivered[heading].to_numpy()
+    table["", "Row"] = np.array([row_of(front, each) for each in weights], dtype=float)
     return pd.DataFrame(table)
+
+
+def _delivered(results: Results, problem: str) -> pd.DataFrame:
+    summary = results.table("walk-forward").set_index("portfolio")
+    wealth = results.table("walk-forward-wealth").drop(columns="date")
+    returns = wealth / wealth.shift(fill_value=1) - 1
+    periods = results.data_of(problem).periods_per_year
+    yearly = {"Mean return": periods * returns.mean(), "Volatility": periods**0.5 * returns.std()}
+    return pd.DataFrame({"Sharpe ratio": summary["sharpe"]} | yearly)
 
 
 def against_equal_weights(results: Results) -> Iterator[str]:

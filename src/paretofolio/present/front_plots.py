@@ -135,7 +135,7 @@ def frontier_with_picks(
     if third := next((name for name in front.names if name not in (across, up)), None):
         dots = axes.scatter(*place(front), c=units.values(front, third), s=14, cmap="cividis")
         bar = figure.colorbar(dots, ax=axes, label=units.label(third))
-        bar.ax.locator_params(integer=third == "holdings")
+        bar.ax.locator_params(axis="y", integer=third == "holdings")
     else:
         axes.plot(*place(front), "o", color=style.COLOURS[0], markersize=3, label="Frontier")
     for position, (name, portfolio) in enumerate(picks.items(), start=1):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from paretofolio.market.notes import some
-from paretofolio.measures.catalogue import TAIL_RISKS
+from paretofolio.measures.catalogue import MEASURES, TAIL_RISKS
 from paretofolio.present.units import Units, title_of
 from paretofolio.problem.front import Front
 from paretofolio.problem.model import Problem
@@ -33,9 +33,12 @@ def constraints_in_words(settings: ProblemSettings, problem: Problem, units: Uni
             )
     if limits.required:
         rules.append(f"always with {some(limits.required)}")
-    for key, cap in {(cap.key, cap.sign): cap for cap in problem.caps}.items():
-        name = f"each {cap.key}" if cap.name != cap.key else title_of(key[0], inside=True)
-        level = f"{cap.level * units.factor(cap.name):.4g}{units.unit(cap.name)}"
+    for cap in {(cap.key, cap.sign): cap for cap in problem.caps}.values():
+        if cap.name in (*MEASURES, *problem.attributes):
+            name = title_of(cap.name, inside=True)
+            level = f"{cap.level * units.factor(cap.name):.4g}{units.unit(cap.name)}"
+        else:  # The weight of a group, or of each group of a grouping.
+            name, level = "each " * (cap.name != cap.key) + cap.key, f"{100 * cap.level:g}%"
         rules.append(f"{name} at {'most' if cap.sign > 0 else 'least'} {level}")
     tail = f" The tail is the worst {100 * settings.alpha:g}% of the returns."
     has_tail = any(name in TAIL_RISKS for name in (*settings.objectives, *(limits.at_most or ())))

@@ -1,5 +1,6 @@
 """Figures of what portfolios hold."""
 
+import moocore
 import numpy as np
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
@@ -22,9 +23,14 @@ def _tint(position: int) -> tuple[float, float, float]:
 
 
 def weights_along(front: Front, units: Units) -> Figure:
-    """Stacked weights from the least risky portfolio to the most. Small holdings are pooled."""
-    across = across_and_up(front.names)[0]
-    order = units.values(front, across).argsort(kind="stable")
+    """Stacked weights from the least risky portfolio to the most. Small holdings are pooled.
+
+    Of a front with three objectives, only the edge that is best in the two on the axes is a path.
+    """
+    across, up = across_and_up(front.names)
+    plane = front.costs[:, [front.names.index(across), front.names.index(up)]]
+    edge = np.flatnonzero(moocore.is_nondominated(plane))
+    order = edge[units.values(front, across)[edge].argsort(kind="stable")]
     risks, weights = units.values(front, across)[order], 100 * front.matrix[order]
     # Each portfolio takes the stretch of the axis that is nearer to it than to its neighbours.
     margin = np.ptp(risks) / (2 * len(risks)) or abs(risks[0]) / 100 or 1.0

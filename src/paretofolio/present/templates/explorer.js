@@ -113,7 +113,10 @@
     const named = new Set(data.named), narrow = chart.clientWidth < 500;
     const colours = third === undefined ? { color: BLUE } : {
       color: data.values.map((row) => row[third]), colorscale: "Cividis",
-      colorbar: { title: { text: escaped(data.measures[third]), side: "right" }, thickness: 10, outlinewidth: 0 },
+      colorbar: {
+        title: { text: escaped(data.measures[third]), side: "right" }, thickness: 10, outlinewidth: 0,
+        ...(narrow ? { orientation: "h", yref: "container", y: 0, yanchor: "bottom", ypad: 2 } : {}),
+      },
     };
     const shapes = { "Equal weights": "square", "Current portfolio": "diamond", Benchmark: "x" };
     return [
@@ -147,7 +150,7 @@
   Plotly.newPlot(chart, traces(), {
     xaxis: axis(across), yaxis: axis(up), hovermode: "closest", dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
     margin: { l: 10, r: 10, t: 10, b: 10 }, font: { family: "system-ui, sans-serif", color: INK },
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    legend: { orientation: "h", xref: "container", x: 0, y: 1, yanchor: "bottom", font: { size: 11 } },
   }, { responsive: true, displayModeBar: false });
 
   const onFront = (act) => (event) => {
