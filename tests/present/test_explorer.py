@@ -108,11 +108,13 @@ def test_the_keyboard_steps_through_rows_and_saves_names_as_text(page, folder):
         saved = {row["asset"]: float(row["weight"]) for row in csv.DictReader(file)}
     weights = stored(folder, 2)
     weights["'=1+1"], held_now = weights.pop("=1+1"), {"'=1+1", *filter(NOW.get, NAMES)}
-    assert saved == {name: w for name, w in weights.items() if w or name in held_now}
+    wanted = {name: w for name, w in weights.items() if w or name in held_now}
+    assert saved == pytest.approx(wanted, abs=1e-10)
 
 
 def test_the_page_names_its_marks_fits_a_phone_and_prints_the_static_figure(page, folder):
-    assert set(page.locator(".textpoint").all_text_contents()) == {name[:14] for name in NAMES}
+    labels = set(page.locator(".textpoint").all_text_contents())
+    assert {"</script>", "=1+1"} <= labels <= {name[:14] for name in NAMES}
     assert {"Current portfolio", "Equal weights"} < {
         *page.locator(".legendtext").all_text_contents()
     }

@@ -81,7 +81,7 @@ def explorer_data(
     sharpe: Floats,
     classes: Mapping[str, str],
 ) -> dict[str, Any]:
-    """Weights are exact and sparse; measures are rounded, since they are only shown."""
+    """Sparse and rounded, so that 500 portfolios of 400 assets still make a page under 10 MB."""
     names = shown_measures(problem)
     axes = dict.fromkeys([*across_and_up(front.names), *front.names])
     prominence = front.matrix.max(axis=0) + 3 * front.matrix.mean(axis=0)
@@ -102,7 +102,7 @@ def explorer_data(
         "values": _rounded(shown_values(problem, front.matrix, names, units)),
         "sharpe": _rounded(sharpe),
         "held": [np.flatnonzero(weights).tolist() for weights in front.matrix],
-        "weights": [weights[weights != 0].tolist() for weights in front.matrix],
+        "weights": [weights[weights != 0].round(10).tolist() for weights in front.matrix],
         "singles": _rounded(shown_values(problem, np.eye(len(problem.assets)), names, units)),
         "landmarks": [
             [title, _rounded(v)] for title, v in landmarks(problem, names, units).items()

@@ -108,9 +108,20 @@
     return [`Row ${row}`, ...largest.map((a) => `${percent(weights[a])} ${escaped(data.assets[a])}`)].join("<br>");
   }
 
+  // The assets whose labels cover no more prominent one's.
+  function withRoom(assets) {
+    const [wide, tall] = [[across, 40 / chart.clientWidth], [up, 0.04]].map(([axis, share]) => {
+      const [low, high] = range(axis);
+      return (a, b) => Math.abs(data.singles[a][axis] - data.singles[b][axis]) < share * (high - low);
+    });
+    const kept = [];
+    for (const asset of assets) if (!kept.some((b) => wide(asset, b) && tall(asset, b))) kept.push(asset);
+    return new Set(kept);
+  }
+
   function traces() {
     const dots = { type: "scatter", mode: "markers" };
-    const named = new Set(data.named), narrow = chart.clientWidth < 500;
+    const named = withRoom(data.named), narrow = chart.clientWidth < 500;
     const colours = third === undefined ? { color: BLUE } : {
       color: data.values.map((row) => row[third]), colorscale: "Cividis",
       colorbar: {
@@ -150,7 +161,7 @@
   Plotly.newPlot(chart, traces(), {
     xaxis: axis(across), yaxis: axis(up), hovermode: "closest", dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
     margin: { l: 10, r: 10, t: 10, b: 10 }, font: { family: "system-ui, sans-serif", color: INK },
-    legend: { orientation: "h", xref: "container", x: 0, y: 1, yanchor: "bottom", font: { size: 11 } },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 } },
   }, { responsive: true, displayModeBar: false });
 
   const onFront = (act) => (event) => {
