@@ -81,7 +81,7 @@ def test_from_a_price_file_to_a_report_and_an_edit(folder):
 
 def test_the_python_examples(folder, monkeypatch):
     monkeypatch.chdir(folder)
-    for code in blocks("measures.md", "python") + blocks("own-prices.md", "python"):
+    for code in blocks("measures.md", "python") + blocks("python.md", "python"):
         exec(code, {})
     assert ((pd.read_csv("front.csv").filter(like="w:") > 0).sum(axis=1) == 5).all()
 
