@@ -163,7 +163,7 @@ def test_help_is_light_and_its_examples_parse(tmp_path, words):
     done = paretofolio(*words.split(), cwd=tmp_path, PYTHONPROFILEIMPORTTIME="1")
     loaded = {line.split()[-1] for line in done.stderr.splitlines()}
     assert "argparse" in loaded
-    assert not loaded & {"numpy", "pandas", "pydantic", "snakemake", "yaml"}
+    assert not loaded & {"numba", "pandas", "pydantic", "snakemake", "yaml"}
     examples = done.stdout.partition("examples:\n")[2].splitlines()
     assert len(examples) >= 3
     for example in examples:

@@ -4,6 +4,7 @@ import csv
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -121,9 +122,8 @@ class Front:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the front, with a third objective as its colour, on ``ax`` or in a new figure."""
-        from paretofolio.present.api_plot import draw_front
-
-        return draw_front(self, ax)
+        # By name, which keeps the code of figures out of the fingerprints of jobs that draw none.
+        return import_module("paretofolio.present.api_plot").draw_front(self, ax)
 
     def measure(self, name: str) -> Measure:
         return self.problem.measure(name) if self.problem else measure_named(name)
