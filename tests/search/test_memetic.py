@@ -209,3 +209,11 @@ def test_thinning_a_curve_always_drops_the_smallest_area():
         areas = np.diff(x[left])[1:] * np.diff(y[left])[:-1]
         left = np.delete(left, 1 + areas.argmin())
     assert np.flatnonzero(thin(points, 12)).tolist() == left.tolist()
+
+
+def test_value_at_risk_comes_near_proven_optima(shared):
+    points = pd.read_csv(shared / "reference/var-exact.csv").iloc[:4]
+    returns = pd.read_csv(shared / "data/bruni/DowJones.csv", index_col=0).loc["T1260":"T1363"]
+    front, signs = optimize(returns, ["mean", "value_at_risk"]), np.array([-1, 1])
+    optima = points[["mean", "value_at_risk"]].to_numpy() * signs
+    assert 1 - 2e-4 <= multiplicative_epsilon(front.costs, optima, signs) <= 1.01

@@ -65,5 +65,9 @@ class Measure:
         """c, if the measure is ``abs(w - c).sum()``, which no gradient describes near c."""
         return None
 
+    def rank(self, problem: Data) -> int | None:
+        """r, if the measure is the r-th largest of the scenarios' losses."""
+        return None
+
     def annualized(self, values: Any, periods: float) -> Any:
         return values * periods**self.yearly_power

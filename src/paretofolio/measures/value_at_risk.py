@@ -3,7 +3,7 @@
 import math
 
 from paretofolio.kernels.deferred import inner_kernel, kth_smallest
-from paretofolio.measures.data import Market, Portfolio, Terms
+from paretofolio.measures.data import Data, Market, Portfolio, Terms
 from paretofolio.measures.definition import Measure
 from paretofolio.measures.shortfall import band, ranked_return
 from paretofolio.measures.variance import spread_of
@@ -36,3 +36,8 @@ class ValueAtRisk(Measure):
             total += returns[rows[i]]
             rows[i] += market.first_scenario
         return -total / size, 2 / spread_of(portfolio), size
+
+    def rank(self, problem: Data) -> int:
+        from paretofolio.kernels.tail import tail_size
+
+        return math.ceil(tail_size(problem.alpha, problem.series.shape[1]))

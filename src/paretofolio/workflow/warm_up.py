@@ -33,3 +33,6 @@ def warm_up(family: str) -> None:
         front_ranks(costs, lexical_order(costs))
         for search in _SEARCHES[family]:
             solve(problem, SearchSettings(**search, **_TINY), seed=1)
+    if family == "memetic":  # Value at risk has its own moves, and the descent that caps use.
+        problem = build_problem(returns, ["mean", "value_at_risk"])
+        solve(problem, SearchSettings(method="memetic", **_TINY), seed=1)

@@ -33,7 +33,7 @@ def run_memetic(
     per_period = replace(problem, annualize=0.0)  # Annualising keeps every objective's order.
     limits, state = problem.limits, new_state(seed)
     explorer = Explorer(per_period, population, state)
-    search, effort = explorer.search, population * generations / (POPULATION * GENERATIONS)
+    effort = population * generations / (POPULATION * GENERATIONS)
     archive = Archive.empty(len(problem.assets), len(problem.objectives))
     drafts = _first_drafts(problem, population, state)
     evaluated, room = 0, limit or sys.maxsize
@@ -41,11 +41,11 @@ def run_memetic(
         children = drafts[repair(limits, drafts)]
         if generation == 0:
             children = np.concatenate((_known(problem), children))
-        children = children[: room - evaluated - search.evaluations]
+        children = children[: room - evaluated - explorer.evaluations]
         evaluated += len(children)
         if problem.caps:
             children = children[(problem.excess(children) <= TOLERANCE).all(axis=1)]
-        spent = evaluated + search.evaluations
+        spent = evaluated + explorer.evaluations
         archive = archive.joined(children, per_period.costs(children), population)
         if observe is not None:
             observe(generation, problem.costs(archive.weights), spent)

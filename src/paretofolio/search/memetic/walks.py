@@ -7,6 +7,7 @@ from paretofolio.kernels.random import uniform_table
 from paretofolio.problem.model import Problem
 from paretofolio.search.memetic.archive import Archive
 from paretofolio.search.memetic.tabu import TabuSearch, Walks
+from paretofolio.search.memetic.tails import TailSearch
 
 _MARGINS = (0.005, 0.1)  # From the front to a goal, in the archive's units.
 _NO_END = -1
@@ -32,27 +33,34 @@ _MOST_WORK = 8e9
 
 class Explorer:
     def __init__(self, problem: Problem, population: int, state: Integers) -> None:
-        self.search = TabuSearch(problem, state)
+        self._short = self._long = TabuSearch(problem, state)
+        for measure in problem.measures:
+            if rank := measure.rank(problem):
+                self._long = TailSearch(problem, state, rank)
         self._problem, self._state = problem, state
         self._size = max(2, round(population / _MEMBERS_PER_WALK))
         self._walks: Walks | None = None
 
+    @property
+    def evaluations(self) -> int:
+        return sum(search.evaluations for search in {self._short, self._long})
+
     def short_walks(self, archive: Archive, evaluations: int) -> Floats:
         """The portfolios visited in one step of every short walk, if that many evaluations do."""
-        if self._size * self.search.most_evaluations >= evaluations:
+        if self._size * self._short.most_evaluations >= evaluations:
             return archive.weights[:0]
-        strength = min(1.0, _FULL_STRENGTH_WORK / self.search.work(archive.weights))
+        strength = min(1.0, _FULL_STRENGTH_WORK / self._short.work(archive.weights))
         size = max(2, round(strength * self._size))
         count = max(1, size - (0 if self._walks is None else len(self._walks.goals)))
         members = archive.draw(count, self._state)
         to_an_end, which = uniform_table(self._state, 2, count)
         ends = np.ceil(which * archive.costs.shape[1]).astype(np.int64) - 1
         ends[to_an_end >= _TO_AN_END] = _NO_END
-        walks = self.search.start(*self._goals(archive, members, ends))
+        walks = self._short.start(*self._goals(archive, members, ends))
         if self._walks is not None:
             parts = zip(walks, self._walks, strict=True)
             walks = Walks(*(np.concatenate(part)[:size] for part in parts))
-        step = self.search.step(walks)
+        step = self._short.step(walks)
         going = uniform_table(self._state, 1, len(step.moved))[0] < _WALK_ON
         self._walks = walks.rows(step.moved[going])
         return step.visited
@@ -62,7 +70,7 @@ class Explorer:
 
         ``effort`` scales the work, which is counted and never timed, so that a seed repeats.
         """
-        problem, search = self._problem, self.search
+        problem, search = self._problem, self._long
         hard = [not each.linear and each.name != "holdings" for each in problem.measures]
         ends = np.r_[np.full(_INNER_GOALS, _NO_END), np.flatnonzero(hard)]
         members = np.linspace(0, len(archive.weights) - 1, _INNER_GOALS + 2)[1:-1].round()
@@ -81,7 +89,7 @@ class Explorer:
         while len(aims) and work < effort * _MOST_WORK and search.evaluations < last:
             work += len(aims) * search.work(walks.weights)
             step, steps, idle = search.step(walks), steps + 1, idle + 1
-            distances = step.distances[: len(aims)]
+            distances = step.distances
             for row in np.flatnonzero(distances < records[aims] - _GAIN / 1000):
                 aim = aims[row]
                 if distances[row] < records[aim] - _GAIN:
