@@ -15,7 +15,7 @@ from paretofolio.present import portfolio_tables, sections
 from paretofolio.present.page import Page
 from paretofolio.present.remarks import constraints_in_words
 from paretofolio.present.run_tables import joined
-from paretofolio.present.units import NAMES
+from paretofolio.present.units import Units, title_of
 
 page = Page("cardinality")
 study = page.results.study
@@ -24,9 +24,10 @@ page.data()
 
 # %%
 for name, problem in study.problems.items():
-    objectives = joined([NAMES[each].lower() for each in problem.objectives])
+    objectives = joined([title_of(each, inside=True) for each in problem.objectives])
     page.section(name)
-    page.say(f"Objectives: {objectives}. Data: {problem.dataset}.", constraints_in_words(problem))
+    limits = constraints_in_words(problem, page.results.problem(name), Units.of(page.results, name))
+    page.say(f"Objectives: {objectives}. Data: {problem.dataset}.", limits)
     sections.comparison(page, name)
 
 # %%

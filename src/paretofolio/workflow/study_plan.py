@@ -11,7 +11,7 @@ from pathlib import Path
 
 from paretofolio.errors import InputError
 from paretofolio.market.sources.retrieval import sha256
-from paretofolio.measures.catalogue import CONVEX
+from paretofolio.measures.catalogue import measure_named
 from paretofolio.search.settings import CLASSIC, PEERS
 from paretofolio.study.analyses import ANALYSES
 from paretofolio.study.home import HOME
@@ -19,7 +19,7 @@ from paretofolio.study.layout import Layout, run_settings
 from paretofolio.study.problem_settings import DEFINITION, Exact, ProblemSettings
 from paretofolio.study.settings import Study
 from paretofolio.workflow import loading
-from paretofolio.workflow.code import run_code
+from paretofolio.workflow.code import own_code, run_code
 
 SCORES = ("indicators", "summary", "comparisons", "times", "progress", "history")
 QUICK_MINUTES = 4
@@ -43,7 +43,9 @@ class StudyPlan:
 
     def section(self, name: str) -> str:
         rates = {key: each.risk_free for key, each in self.study.problems.items() if each.risk_free}
-        return self.study.model_dump_json(include={name}) + json.dumps(rates) * bool(rates)
+        forward = self.study.walk_forward if name == "walk_forward" else None
+        own = self._objective_code(forward.problem) if forward else ""
+        return self.study.model_dump_json(include={name}) + json.dumps(rates) * bool(rates) + own
 
     def definition(self, problem: str) -> str:
         return self.study.problems[problem].model_dump_json(include=DEFINITION)
@@ -81,7 +83,10 @@ class StudyPlan:
         return self._exact_files(problem) if needed else []
 
     def _family(self, problem: ProblemSettings, method: str) -> str:
-        convex = not problem.chooses_holdings and set(problem.objectives) <= set(CONVEX)
+        measures = [measure_named(name) for name in problem.objectives]
+        if method == "auto" and not all(each.compiled for each in measures):
+            return "classic"
+        convex = not problem.chooses_holdings and all(each.convex for each in measures)
         if method == "memetic" or (method == "auto" and not convex):
             return "memetic"
         return "classic" if method in (*CLASSIC, *PEERS) else "measures"
@@ -93,7 +98,11 @@ class StudyPlan:
         return self._family(self.study.problems[problem], self._method(problem, label))
 
     def algorithm_code(self, problem: str, label: str) -> str:
-        return run_code(self._method(problem, label))
+        return run_code(self._method(problem, label)) + self._objective_code(problem)
+
+    def _objective_code(self, problem: str) -> str:
+        measures = map(measure_named, self.study.problems[problem].objectives)
+        return "".join(own_code(each.name) for each in measures if not each.compiled)
 
     def run_minutes(self, problem: str, label: str) -> int:
         """Ample for a slow node, and for compiling on it; a retry asks for more."""
