@@ -37,7 +37,7 @@ def _held_out(study_name: str, dataset: str, risk: str, **constraints: Any) -> t
 
 
 def cases() -> dict[str, Case]:
-    shipped = [(PAPER_2009, "es-k10"), (PAPER_2009, "es-k6"), ("cardinality", "port1")]
+    shipped = [(PAPER_2009, "es-k10"), (PAPER_2009, "es-k6"), ("benchmark", "port1")]
     djia, us26, shortfall = ("gao2024", "djia"), ("lou2023", "us26"), "expected_shortfall"
     classes = {"class_blocks": 4, "class_min": 0.1, "class_max": 0.35}
     held_out = [

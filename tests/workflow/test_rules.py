@@ -54,9 +54,9 @@ def test_a_run_with_no_target_makes_the_report(workflow):
 
 def test_a_study_outside_the_run_is_a_target_of_its_own(workflow):
     jobs = workflow.pending("cardinality")
-    assert "present reports/cardinality/index.html" in jobs
+    assert "present reports/benchmark/index.html" in jobs
     assert {found[1] for job in jobs if (found := re.search(r"results/(\w+)/", job))} == {
-        "cardinality",
+        "benchmark",
         "data",
     }
 

@@ -304,7 +304,7 @@ page.table(
 )
 page.figure(
     "time",
-    run_plots.epsilon_against_time(results, CONSTRAINED),
+    run_plots.epsilon_against(results, CONSTRAINED, "seconds"),
     "The median ε as each algorithm runs: against the exact points for shortfall, and against the "
     "pooled front for value at risk. The vertical line is the time of the mixed-integer solver, "
     "whose ε is 1.",

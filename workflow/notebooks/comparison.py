@@ -11,24 +11,17 @@
 # ---
 
 # %%
-from paretofolio.present import portfolio_tables, sections
+from paretofolio.present import comparison, portfolio_tables, sections
 from paretofolio.present.page import Page
-from paretofolio.present.remarks import constraints_in_words
-from paretofolio.present.run_tables import joined
-from paretofolio.present.units import Units, title_of
 
-page = Page("cardinality")
+page = Page("benchmark")
 study = page.results.study
 page.heading()
+comparison.opening(page)
 page.data()
 
 # %%
-for name, problem in study.problems.items():
-    objectives = joined([title_of(each, inside=True) for each in problem.objectives])
-    page.section(name)
-    limits = constraints_in_words(problem, page.results.problem(name), Units.of(page.results, name))
-    page.say(f"Objectives: {objectives}. Data: {problem.dataset}.", limits)
-    sections.comparison(page, name)
+comparison.problems(page)
 
 # %%
 if study.portfolios:

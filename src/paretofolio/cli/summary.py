@@ -1,5 +1,6 @@
 """The few lines with which ``paretofolio run`` ends."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -7,13 +8,17 @@ import numpy as np
 
 from paretofolio.analysis.gap import Gap
 from paretofolio.market.notes import count, some
+from paretofolio.present import winners
 from paretofolio.present.remarks import remarks
+from paretofolio.present.run_tables import marks
 from paretofolio.problem.front import WEIGHT_PREFIX, read_front
 from paretofolio.study.input_warnings import input_warnings
 from paretofolio.study.look_ahead import missed_refits
 from paretofolio.study.results import Results
+from paretofolio.study.standings import Standings
 
 _MOST_WARNINGS = 8
+_WIDTH = 100
 
 
 def _first(results: Results) -> tuple[str, str | None]:
@@ -41,7 +46,7 @@ def summary(results: Results, notes: Sequence[str]) -> str:
     blocks = [
         [f"{opening} ({label or 'exact'}).", *_gap(results, name, label)],
         [*_portfolios(results)],
-        [*_algorithms(results, name)],
+        [*ranking(results)],
         [f"Warning: {text}" for text in warnings]
         + [f"Note: {text}" for text in (*remarks(problem, front, rate), *notes)],
     ]
@@ -85,17 +90,23 @@ def _portfolios(results: Results) -> Iterator[str]:
     yield from aligned(rows)
 
 
-def _algorithms(results: Results, problem: str) -> Iterator[str]:
-    if len(titles := results.titles(problem)) < 2:
-        return
-    columns = [results.by_seed(problem, name) for name in ("epsilon", "hypervolume")]
-    yield from aligned(
-        [["Median of seeds", "Epsilon", "Hypervolume", ""]]
-        + [
-            [title, *(f"{np.median(column[label]):.5g}" for column in columns), ""]
+def ranking(results: Results) -> Iterator[str]:
+    """Who won: over the study's problems if they share algorithms, and else on the first."""
+    problem, _ = _first(results)
+    if standings := Standings.of(results):
+        yield from textwrap.wrap(winners.across_problems(standings), _WIDTH)
+        rows = [[name, f"{rank:.2f}", ""] for name, rank in winners.mean_ranks(standings).items()]
+        yield from ["", *aligned([["Algorithm", "Mean rank", ""], *rows])]
+    elif len(titles := results.titles(problem)) > 1:
+        yield from textwrap.wrap(winners.on_one_problem(results, problem), _WIDTH)
+        columns = [results.by_seed(problem, name) for name in ("epsilon", "hypervolume")]
+        marked = marks(results, problem)
+        rows = [
+            [title + marked[label], *(f"{np.median(each[label]):.5g}" for each in columns), ""]
             for label, title in titles.items()
         ]
-    )
+        yield from ["", *aligned([["Median of seeds", "Epsilon", "Hypervolume", ""], *rows])]
+    yield from (f"Warning: {text}" for text in winners.overspending(results))
 
 
 def aligned(rows: list[list[str]]) -> Iterator[str]:

@@ -209,7 +209,7 @@ def _clean(parts: dict[str, list[Quotes]], options: ReadOptions, notes: list[Not
         f"{count(len(returns), 'return')} of {count(returns.shape[1], 'asset')}, from "
         f"{returns.index[0].date()} to {returns.index[-1].date()}, at "
         f"{options.periods_per_year or periods_per_year(table.index):.3g} a year."
-    )
+    ) + " The data have no dates: these only count the rows." * (not dated)
     return Cleaned(returns, prices, list(dict.fromkeys([*notes, Note("info", text)])), dated)
 
 

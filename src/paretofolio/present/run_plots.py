@@ -12,6 +12,7 @@ from paretofolio.present import style
 from paretofolio.study.results import Results
 
 _SMALLEST_GAP = 1e-3  # Percent. A logarithmic axis cannot show a gap of zero.
+_EFFORTS = {"seconds": "CPU time (s)", "evaluations": "Evaluations"}
 
 
 class Strip(NamedTuple):
@@ -40,9 +41,9 @@ def seed_strips(strips: list[Strip], columns: int = 2, **options: str) -> Figure
     return figure
 
 
-def epsilon_against_time(results: Results, problems: Mapping[str, str]) -> Figure:
-    """The median distance from the reference as each algorithm runs, a panel for each problem."""
-    figure, axes = style.panels(len(problems), 2, 3.1 if len(problems) > 1 else 4.0)
+def epsilon_against(results: Results, problems: Mapping[str, str], effort: str) -> Figure:
+    """The median distance from the reference against ``seconds`` or ``evaluations``, by problem."""
+    figure, axes = style.panels(len(problems), 2, 3.1 if len(problems) > 1 else 3.5)
     looks = style.looks(
         dict.fromkeys(t for name in problems for t in results.titles(name).values())
     )
@@ -52,15 +53,15 @@ def epsilon_against_time(results: Results, problems: Mapping[str, str]) -> Figur
         ratio = references["epsilon_kind"] == "multiplicative"
         for label, name in results.titles(problem).items():
             stages = progress[progress["algorithm"] == label].groupby("stage")
-            seconds, epsilon = stages[["seconds", "epsilon"]].median().to_numpy().T
+            spent, epsilon = stages[[effort, "epsilon"]].median().to_numpy().T
             gap = np.maximum(100 * (epsilon - ratio), _SMALLEST_GAP)
-            shown = (seconds > 0) & (gap < 1e4)
+            shown = (spent > 0) & (gap < 1e4)
             marks = looks[name].dots(4) | looks[name].line
-            panel.loglog(seconds[shown], gap[shown], label=name, **marks)
-        if results.study.problems[problem].exact:
+            panel.loglog(spent[shown], gap[shown], label=name, **marks)
+        if results.study.problems[problem].exact and effort == "seconds":
             seconds = results.table(problem, "exact-times")["seconds"].sum()
             panel.axvline(seconds, color=style.INK, linewidth=1, label="Exact solver, all points")
-        panel.set(title=title, xlabel="CPU time (s)")
+        panel.set(title=title, xlabel=_EFFORTS[effort])
         panel.set_ylabel("ε − 1 (%)" if ratio else "Additive ε (% of the range)")
         style.plain_log_ticks(panel.xaxis)
         style.plain_log_ticks(panel.yaxis)

@@ -13,6 +13,7 @@ from paretofolio.problem.front import Front
 from paretofolio.study.results import Results
 
 INDICATORS = {"epsilon": "ε", "hypervolume": "Hypervolume"}
+OVERSPENT = " * It evaluated more portfolios than its budget allows."
 
 
 def summary(results: Results, problem: str, indicator: str) -> pd.DataFrame:
@@ -23,6 +24,19 @@ def summary(results: Results, problem: str, indicator: str) -> pd.DataFrame:
 
 def medians(results: Results, problem: str, indicator: str, table: str = "indicators") -> pd.Series:
     return results.table(problem, table).groupby("algorithm", sort=False)[indicator].median()
+
+
+def counted(results: Results, problem: str) -> bool:
+    """Whether any run's evaluations are known."""
+    times = results.table(problem, "times")
+    return "evaluations" in times and bool((times["evaluations"] > 0).any())
+
+
+def marks(results: Results, problem: str) -> dict[str, str]:
+    """By label: a star to follow the name of an algorithm that overspent in any run."""
+    times = results.table(problem, "times")
+    overspent = set(times["algorithm"][times["overspent"]]) if "overspent" in times else set()
+    return {label: " *" * (label in overspent) for label in results.titles(problem)}
 
 
 def listed(values: pd.Series, titles: Mapping[str, str], digits: str) -> str:
@@ -44,8 +58,9 @@ def quality(results: Results, problem: str) -> pd.DataFrame:
     epsilon, volume = (summary(results, problem, name) for name in INDICATORS)
     best = results.references(problem)["best_known"]["hypervolume"] or np.nan
     share = volume[["median", "sd", "low", "high"]] * 100 / best
+    titles, marked = results.titles(problem), marks(results, problem)
     columns: dict[Any, Any] = {
-        ("", "Algorithm"): results.titles(problem),
+        ("", "Algorithm"): {label: titles[label] + mark for label, mark in marked.items()},
         ("", "Seeds"): epsilon["seeds"],
     }
     for group, rows, digits in [
@@ -55,11 +70,13 @@ def quality(results: Results, problem: str) -> pd.DataFrame:
         columns[group, "Median"] = rows["median"]
         columns[group, "95% interval"] = with_intervals(rows, digits)
         columns[group, "SD"] = rows["sd"]
+    if counted(results, problem):
+        columns["", "Evaluations"] = medians(results, problem, "evaluations", "times")
     columns["", "CPU (s)"] = medians(results, problem, "seconds", "times")
     return pd.DataFrame(columns, index=epsilon.index)
 
 
-QUALITY_DIGITS = {"ε": ".4f", "*": ".2f"}
+QUALITY_DIGITS = {"ε": ".4f", "Evaluations": ",.0f", "*": ".2f"}
 
 
 def quality_caption(results: Results, problem: str) -> str:
@@ -81,6 +98,7 @@ def quality_caption(results: Results, problem: str) -> str:
         + " A front passes 100% by filling the steps between the exact points." * bool(above)
         + " With fewer than six seeds, the interval is only their range."
         * bool(volumes["seeds"].min() < 6)
+        + OVERSPENT * any(marks(results, problem).values())
     )
 
 
@@ -88,7 +106,8 @@ def rank_tests(results: Results, problems: Mapping[str, str], family: str = "") 
     """A row per pair of algorithms, with both indicators' tests."""
     rows: dict[Any, dict[Any, Any]] = {}
     for problem, title in problems.items():
-        names = results.titles(problem)
+        marked = marks(results, problem)
+        names = {label: name + marked[label] for label, name in results.titles(problem).items()}
         for test in results.table(problem, "comparisons").itertuples():
             if family in ("", test.family):
                 pair = f"{names[test.first]} against {names[test.second]}"

@@ -6,14 +6,12 @@ import pandas as pd
 
 from paretofolio.analysis.baselines import EQUAL
 from paretofolio.common.numerals import number
-from paretofolio.present import front_plots, portfolio_tables, run_plots, run_tables, wealth_plots
+from paretofolio.present import portfolio_tables, run_tables, wealth_plots
 from paretofolio.present.page import Page
-from paretofolio.present.space_plots import from_three_sides
 from paretofolio.present.units import Units
 from paretofolio.study.backtests import AGAINST_EQUAL, with_risk_free
 from paretofolio.study.results import Results
 
-_MOST_FRONTS = 6
 _DRAWS = {
     "observed": "a Markov chain on ranges of the return, drawing returns that were observed",
     "uniform": "a Markov chain on ranges of the return, drawing uniformly within a range",
@@ -45,37 +43,6 @@ def rank_tests(page: Page, problems: Mapping[str, str], key: str, family: str = 
     tests = run_tables.rank_tests(page.results, problems, family)
     if not tests.empty:
         page.table(key, tests, run_tables.RANK_CAPTION, run_tables.RANK_DIGITS)
-
-
-def comparison(page: Page, problem: str) -> None:
-    """Everything that is known of one problem's algorithms."""
-    results, settings = page.results, page.results.study.problems[problem]
-    exact = results.exact(problem) if settings.exact else None
-    if exact is not None:
-        page.say(run_tables.proof(exact))
-    titles, caption = results.titles(problem), "The exact front."
-    fronts = {} if titles or exact is None else {"Exact": exact}
-    if titles:
-        quality(page, problem, f"{problem}-quality")
-        best = run_tables.medians(results, problem, "hypervolume").nlargest(_MOST_FRONTS).index
-        fronts = {
-            n: results.median_front(problem, label) for label, n in titles.items() if label in best
-        }
-        which = "each algorithm" if len(best) == len(titles) else f"the {len(best)} best algorithms"
-        caption = f"For {which}, the run nearest the median hypervolume."
-    units, reference = Units.of(results, problem), exact if titles else None
-    if len(settings.objectives) == 3:
-        figure = from_three_sides(fronts, units, reference)
-    else:
-        curve = exact is not None and len(exact) >= 100 and not settings.chooses_holdings
-        figure = front_plots.fronts_with_gap(fronts, reference, units, curve)
-    page.figure(f"{problem}-fronts", figure, caption)
-    if titles:
-        strips = run_plots.seed_strips(run_tables.indicator_strips(results, problem))
-        page.figure(f"{problem}-seeds", strips, "A dot for each seed, and a bar at the median.")
-        timed = run_plots.epsilon_against_time(results, {problem: ""})
-        page.figure(f"{problem}-time", timed, "The median ε as each algorithm runs.")
-        rank_tests(page, {problem: problem}, f"{problem}-tests")
 
 
 def backtest(page: Page) -> None:

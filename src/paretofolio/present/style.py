@@ -10,8 +10,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from paretofolio.common.numerals import number
 
-# Okabe and Ito's palette, which survives the common kinds of colour blindness.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7A6A00")
+# Okabe and Ito's palette, which survives the common kinds of colour blindness, and two more.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7A6A00", "#5D3A9B")
 INK, GREY, PALE = "#1a1a1a", "#707070", "#c9c9c9"
 _MARKERS = "os^DvPX*"
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)))

@@ -88,8 +88,8 @@ class ProblemSettings(MandateSettings):
     """The risk-free rate per period of the data, for Sharpe ratios and the picks that use them."""
     exact: Exact | None = None
     """Compute the exact front."""
-    epsilon_reference: Literal["exact", "pooled"] | None = None
-    """The exact front where there is one, unless this says pooled."""
+    epsilon_reference: Literal["exact", "pooled", "published"] | None = None
+    """By default the exact front, if any. `published` pools an instance's optima with the runs."""
     hypervolume_reference: dict[str, float] | None = None
     """A value for each objective. By default the reference front's worst, plus a tenth."""
     other_references: dict[Name, dict[str, float]] = Field(default_factory=dict)
@@ -126,6 +126,8 @@ class ProblemSettings(MandateSettings):
             raise ValueError(f"start ({self.start}) is after end ({self.end}).")
         if self.epsilon_reference == "exact" and not self.exact:
             raise ValueError("epsilon_reference is exact, so add `exact: {}`.")
+        if self.epsilon_reference == "published" and {*self.objectives} != {"mean", "variance"}:
+            raise ValueError("published points have the objectives mean and variance. Use those.")
         wants_exact = self.exact or any(a.method == "exact" for a in self.algorithms.values())
         if wants_exact and (reason := why_not_exact(self.objectives, not self.chooses_holdings)):
             raise ValueError(reason)

@@ -91,7 +91,8 @@ class Results:
         sources = self.study.datasets[self.study.problems[problem].dataset].sources
         data = self.data_of(problem)
         priced = len(data.prices) > len(data.returns)
-        return next(each.read for each in sources if (each.read.values == "prices") == priced)
+        fitting = (each.read for each in sources if (each.read.values == "prices") == priced)
+        return next(fitting, sources[0].read)
 
     def mandate(self, problem: str) -> Mandate:
         if not self.study.problems[problem].has_mandate:

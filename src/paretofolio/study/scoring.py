@@ -45,7 +45,16 @@ class Scoring:
     @cached_property
     def pooled(self) -> Floats:
         compared = [costs for (label, _), costs in self.costs.items() if self._compared(label)]
-        return indicators.pooled(compared or list(self.costs.values()))
+        known = [] if self.published is None else [self.published]
+        return indicators.pooled((compared or list(self.costs.values())) + known)
+
+    @cached_property
+    def published(self) -> Floats | None:
+        """A stand-in for the instance has none."""
+        if self.settings.epsilon_reference != "published":
+            return None
+        points = self.results.data_of(self.problem).published[list(self.settings.objectives)]
+        return self.signs * points.to_numpy(dtype=float) if len(points) else None
 
     @cached_property
     def best_known(self) -> Floats:
@@ -53,7 +62,8 @@ class Scoring:
 
     @cached_property
     def reference(self) -> Floats:
-        return self.pooled if self.settings.epsilon_reference == "pooled" else self.best_known
+        pooled = self.settings.epsilon_reference in ("pooled", "published")
+        return self.pooled if pooled else self.best_known
 
     @cached_property
     def multiplicative(self) -> bool:
@@ -98,6 +108,8 @@ class Scoring:
         row |= {name: indicators.hypervolume(costs, point) for name, point in self.points.items()}
         if self.exact is not None:
             row["epsilon_exact"] = self._epsilon(costs, self.exact)
+        if self.published is not None:
+            row["epsilon_published"] = self._epsilon(costs, self.published)
         return row | {
             "epsilon_additive": indicators.additive_epsilon(costs, self.reference),
             "igd_plus": indicators.igd_plus(costs, self.reference),

@@ -7,6 +7,7 @@ import pandas as pd
 
 from paretofolio.errors import InputError, suggest
 from paretofolio.market.notes import Note
+from paretofolio.market.reading.instances import read_indtrack
 from paretofolio.market.returns import Cleaned, clean_prices, load
 from paretofolio.market.sources.datasets import Expected, Source
 
@@ -52,6 +53,8 @@ def difference(returns: pd.DataFrame, expected: Expected) -> str | None:
 
 
 def _clean(source: Source, paths: list[Path]) -> Cleaned:
+    if source.format == "indtrack":
+        return clean_prices(read_indtrack(paths), source.read)
     if not source.bundled:
         return load(paths, source.read)
     from skfolio import datasets

@@ -43,6 +43,8 @@ class Source(Settings):
     """Your own files or folders, relative to the study file."""
     bundled: Literal["stocks", "index"] | None = None
     """The 20 US stocks or the S&P 500 index that skfolio ships. Always a stand-in."""
+    format: Literal["orlib", "cesarone", "pard", "indtrack"] | None = None
+    """That of a public benchmark's files. By default prices, or with `moments` orlib."""
     stand_in: bool = False
     """These are not the data that the study is about."""
     shift_years: int = Field(0, ge=0)
@@ -89,11 +91,13 @@ class Dataset(Settings):
     period: str | None = None
     """The word for one period on axes, such as week, where moments do not tell."""
     moments: bool = False
-    """Only means and covariances are kept, and a file is in the OR-Library's format."""
+    """Only means and covariances are kept, and the files are in a benchmark's format."""
 
     @model_validator(mode="after")
     def _moments_are_not_cleaned(self) -> Self:
         for source in self.sources:
+            if source.format and self.moments == (source.format == "indtrack"):
+                raise ValueError(f"the format {source.format} needs moments: {not self.moments}.")
             changes = (source.rename, source.overrides, source.continued_by, source.expect)
             cleaned = source.read != ReadOptions() or any(changes)
             if self.moments and cleaned and not source.bundled:

@@ -15,7 +15,7 @@ from paretofolio.common.files import read_json, write_json
 from paretofolio.common.tabular import read_table, write_table
 from paretofolio.errors import InputError
 from paretofolio.market.moments import Moments
-from paretofolio.market.reading.orlib import read_orlib
+from paretofolio.market.reading.instances import read_instance
 from paretofolio.market.sources.datasets import Dataset, Source
 from paretofolio.market.sources.retrieval import sha256
 
@@ -60,6 +60,16 @@ class StoredData:
             )
         return chosen
 
+    @property
+    def bounds(self) -> list[list[float]]:
+        """A benchmark instance's own least and greatest weight for each asset, if it has any."""
+        return list(self.provenance.get("bounds", []))
+
+    @property
+    def published(self) -> pd.DataFrame:
+        """The optimal points that were published with a benchmark instance, if any."""
+        return pd.DataFrame(self.provenance.get("published", []), columns=["mean", "variance"])
+
     def moments(self) -> Moments:
         table = read_table(self.folder / "moments.csv")
         numbers = table.iloc[:, 1:].to_numpy(dtype=float)
@@ -71,14 +81,11 @@ def store(dataset: Dataset, receipt: Mapping[str, Any], raw: Path, folder: Path)
     source = dataset.sources[receipt["source"]]
     paths = [Path(path) for path in source.paths] or [raw / f["name"] for f in receipt["files"]]
     if dataset.moments and not source.bundled:
-        if len(paths) > 1:
-            raise InputError(
-                f"{folder.name} holds moments, which come from one file, but its source has "
-                f"{len(paths)}. Name one under files or paths."
-            )
-        moments = read_orlib(paths[0])
-        steps = [_step("info", f"Read {len(moments.assets)} assets' moments from {paths[0].name}.")]
+        instance = read_instance(source.format or "orlib", paths)
+        moments, names_read = instance.moments, ", ".join(path.name for path in paths)
+        steps = [_step("info", f"Read {len(moments.assets)} assets' moments from {names_read}.")]
         facts: dict[str, Any] = {"assets": len(moments.assets)}
+        facts |= {key: own for key in ("bounds", "published") if (own := getattr(instance, key))}
     else:
         from paretofolio.market.frequency import periods_per_year
         from paretofolio.market.sources.assembly import assemble
