@@ -53,6 +53,16 @@ def test_the_close_is_told_by_the_numbers(read, columns, step):
     assert "'Qc' was taken for its close" in warned(cleaned)
 
 
+def test_the_bars_of_several_assets(read):
+    table = pd.concat({"A": BARS, "B": bars(1)}, axis=1)
+    check(read(table.to_csv()), **WIDE)
+    check(read(table.swaplevel(axis=1).to_csv()), **WIDE)
+    flat = table.set_axis([asset + field for asset, field in table], axis=1).to_csv()
+    with pytest.raises(InputError, match=r"those of another.*--assets"):
+        read(flat)
+    check(read(flat, assets=["AQc", "BQc"]), AQc=WIDE["A"], BQc=WIDE["B"])
+
+
 def test_bars_without_a_header(read):
     check(read(BARS.to_csv(header=False)), prices=CLOSE)
     with pytest.raises(InputError, match=r"no header.*number with column"):

@@ -12,7 +12,9 @@ from paretofolio.market.reading.dates import is_date, is_spelt_date, parse_dates
 
 
 def is_table(given: Any) -> bool:
-    return isinstance(given, Mapping) or hasattr(given, "shape") or hasattr(given, "columns")
+    return isinstance(given, Mapping) or any(
+        hasattr(given, a) for a in ("collect", "shape", "columns")
+    )
 
 
 def as_frame(table: Any) -> pd.DataFrame:

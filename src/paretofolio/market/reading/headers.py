@@ -1,6 +1,7 @@
 """Telling a table's header from the titles, units and group names around it."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -76,6 +77,12 @@ class Header:
             if len(set(pairs)) == len(pairs) and (repeated or labelled):
                 return pairs
         return None
+
+    def pairings(self) -> Iterator[list[tuple[str, str]]]:
+        """Each way in which one row could give fields, and another several assets above them."""
+        for pairs in filter(None, map(self.assets_and_fields, self._candidates())):
+            if 1 < len({asset for asset, _ in pairs}) < len(pairs):
+                yield pairs
 
     def check_names(self, names: Row, source: str, notes: list[Note]) -> None:
         """Make sure that no other row is lost data, or the better row of names."""

@@ -80,6 +80,8 @@ class Layout:
         if rows.names_fields(header):
             if pairs := rows.assets_and_fields(header):
                 return self._by_field(dict(zip(used, pairs, strict=True)))
+        elif pairs := self._bars_by_asset(rows):
+            return self._by_field(dict(zip(used, pairs, strict=True)))
         elif not self._are_bars(header, used):
             if named is None and self.timing:
                 raise InputError(
@@ -148,7 +150,13 @@ class Layout:
     def _asset_column(self, rows: Header, header: Row) -> int | None:
         """The column that names each row's asset, known by its heading or by repeated dates."""
         if self.options.asset_column is not None:
-            return named_column([header], self.options.asset_column, "asset_column", self.name)
+            key = named_column([header], self.options.asset_column, "asset_column", self.name)
+            if key not in rows.used or len(rows.used) < 2:
+                raise InputError(
+                    f"{self.name}: {option('asset_column')} must name a column of assets, beside "
+                    "those of the dates and the prices."
+                )
+            return key
         used, length = rows.used, len(self.moments)
         if len(used) < 2 or not self.timing:
             return None
@@ -188,13 +196,34 @@ class Layout:
         names = {*(self.options.assets or ()), *self.options.exclude} - {self.stem}
         return any(asset_name(at(header, place)) in names for place in used)
 
+    def _bars_by_asset(self, rows: Header) -> list[tuple[str, str]] | None:
+        """Each column's asset and field, if two rows of the header group the columns into bars."""
+        for pairs in rows.pairings():
+            meanings = zip(rows.used, pairs, strict=True)
+            first = {place: title for place, (asset, title) in meanings if asset == pairs[0][0]}
+            if self._fields(first, self._by_time).bars:
+                return pairs
+        return None
+
     def _are_bars(self, header: Row, used: list[int]) -> bool:
         if len(used) > MOST_FIELDS or self._was_named(header, used):
             return False
         titles = {place: at(header, place) for place in used if not self._is_text(place)}
         bars = self._fields(titles, self._by_time).bars
         # Among many assets, a fund can open where another closed: across time zones.
-        return bars is not None and (len(bars.members) > 2 or len(titles) <= 5)
+        if bars is None or (len(bars.members) == 2 and len(titles) > 5):
+            return False
+        rest = {place: title for place, title in titles.items() if place not in bars.members}
+        if more := self._fields(rest, self._by_time).bars:
+            one = self._numbers(bars.inner[0])[self._by_time]
+            twins = (self._numbers(place)[self._by_time] for place in more.members)
+            if all(patterns.twin_jumps(one, other) is None for other in twins):
+                first, second = (some(quote(titles[p]) for p in b.members) for b in (bars, more))
+                raise InputError(
+                    f"{self.name}: {first} move like the quotes of one asset, and {second} like "
+                    f"those of another. Name each asset's close with {option('assets')}."
+                )
+        return True
 
     def _long(self, header: Row, key: int, used: list[int]) -> tuple[list[Place], str]:
         self._refuse_unnamed(header, used)
