@@ -46,6 +46,8 @@ def computed(study, folder):
         for name, table in (scoring.tables(0.05) | scoring.logs()).items():
             write_table(place / f"{name}.csv", table)
         write_json(place / "references.json", scoring.references())
+    if label := settings.warm_start:
+        results.delivered("frontier", label, 1).to_csv(results.front_file("frontier"))
     for section in ANALYSES:
         if getattr(study, section):
             for name, table in analyse(results, section).items():

@@ -32,7 +32,7 @@ def outcome(folder, returns, *flags):
         ("--holdings 3", ["memetic"], 9, "expected_shortfall"),
         ("--min-weight 0.1", ["memetic"], 9, "expected_shortfall"),
         ("--objectives mean holdings", ["memetic"], 9, "volatility"),
-        ("--objectives holdings value_at_risk variance", ["memetic"], None, "value_at_risk"),
+        ("--objectives holdings value_at_risk variance", ["memetic"], 9, "value_at_risk"),
     ],
 )
 def test_the_method_follows_the_problem(tmp_path, flags, algorithms, points, least):
@@ -41,6 +41,7 @@ def test_the_method_follows_the_problem(tmp_path, flags, algorithms, points, lea
     assert (study.name, study.notebook) == ("portfolio", "portfolio")
     assert list(problem.algorithms) == algorithms
     assert (problem.exact and problem.exact.points) == points
+    assert problem.warm_start == next(iter(algorithms), None)
     assert study.portfolios["min-risk"].pick == f"min_{least}"
     for section in (study.portfolios, study.walk_forward.strategies, study.projection.portfolios):
         assert list(section) == PICKS

@@ -7,9 +7,8 @@ import pandas as pd
 import pytest
 from samples import held_and_followed, synthetic_returns
 
-from paretofolio import Constraints, InputError
+from paretofolio import Constraints
 from paretofolio.exact.front import exact_front, minimum_risk
-from paretofolio.exact.support import why_not_exact
 from paretofolio.measures.catalogue import CONVEX
 from paretofolio.solving.build import build_problem
 
@@ -134,12 +133,3 @@ def test_the_dow_surface_holds_the_known_minima(shared):
     np.testing.assert_allclose(
         problem.evaluate(alone)[:, 1:].diagonal(), front.values.min(axis=0)[1:]
     )
-
-
-def test_value_at_risk_is_refused():
-    problem = build_problem(synthetic_returns(), ["mean", "value_at_risk"])
-    assert why_not_exact(["mean", "max_drawdown"], convex_limits=False) is None
-    with pytest.raises(InputError, match="No practical exact method"):
-        exact_front(problem, 10, 60)
-    with pytest.raises(InputError, match="No practical exact method"):
-        minimum_risk(problem, "value_at_risk", 60)

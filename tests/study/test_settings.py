@@ -125,7 +125,6 @@ def test_the_manuals_example_loads(tmp_path):
         ("[prices.csv]", "[]", "give exactly one of collection, paths and bundled"),
         ("[port.txt]", "[port.txt], skip: [a]", "files and skip apply to a collection only"),
         ("[port.txt]", "[port.txt], rename: { 1: A }", "read, rename and overrides apply to"),
-        ("variance]", "value_at_risk]", "No practical exact method"),
         ("variance]", "semivariance]", "plain: needs dated returns"),
         ("max_mean", "min_semivariance", "other.pick: needs dated returns"),
         (", exact: {}", "", "plain: there is nothing to run"),

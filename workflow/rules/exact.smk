@@ -2,6 +2,7 @@ rule solve_exact:
     """A whole exact front in one job, where its points are cheap."""
     input:
         problem=problem_file,
+        starts=lambda w: plan(w).start_files(w.problem),
         kernels=kernels("measures"),
     output:
         front="results/{study}/{problem}/exact{reading}.csv",
@@ -20,13 +21,14 @@ rule solve_exact:
         code=job_code("solve_exact"),
     shell:
         "job solve_exact {input.problem:q} {params.points} {params.time_limit} {output.front:q}"
-        " {output.times:q} >{log:q} 2>&1"
+        " {output.times:q} {input.starts:q} >{log:q} 2>&1"
 
 
 rule solve_points:
     """A few points of a mixed-integer front: its two ends, or some between them."""
     input:
         problem=problem_file,
+        starts=lambda w: plan(w).start_files(w.problem),
         ends=lambda w: [] if w.part == "ends" else plan(w).exact_part_files(w.problem)[0],
     output:
         "results/{study}/{problem}/points{reading}/{part}.npz",
@@ -47,7 +49,7 @@ rule solve_points:
         code=job_code("solve_points"),
     shell:
         "job solve_points {input.problem:q} {params.positions:q} {params.time_limit} {params.tree}"
-        " {output:q} {input.ends:q} >{log:q} 2>&1"
+        " {output:q} {input.ends:q} {input.starts:q} >{log:q} 2>&1"
 
 
 rule gather_points:
@@ -71,6 +73,29 @@ rule gather_points:
     shell:
         "job gather_points {input.problem:q} {output.front:q} {output.times:q} {input.parts:q}"
         " >{log:q} 2>&1"
+
+
+rule join_fronts:
+    """The user's front after a warm start: the search's, and what the exact solvers added."""
+    input:
+        problem=problem_file,
+        fronts=lambda w: plan(w).joined_files(w.problem),
+        kernels=kernels("measures"),
+    output:
+        "results/{study}/{problem}/front{reading}.csv",
+    log:
+        "logs/join_fronts/{study}/{problem}{reading}.log",
+    priority: 3
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(1000),
+        runtime=minutes(5),
+    params:
+        study=untracked_study,
+        code=job_code("join_fronts"),
+    shell:
+        "job join_fronts {wildcards.problem} <<<{params.study:q} >{log:q} 2>&1"
 
 
 # gather_points asks for an input that cannot exist where the front is solved whole.

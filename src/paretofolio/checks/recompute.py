@@ -44,7 +44,8 @@ def data_faults(results: Results) -> Iterator[str]:
 def front_files(results: Results, problem: str) -> list[Path]:
     """The exact front first, if there is one."""
     exact = [results.table_file(problem, "exact")] * bool(results.study.problems[problem].exact)
-    return exact + [results.run_file(problem, *run) for run in results.runs(problem)]
+    joined = [results.front_file(problem)] if results.study.problems[problem].warm_start else []
+    return exact + [results.run_file(problem, *run) for run in results.runs(problem)] + joined
 
 
 def front_faults(results: Results, checked: Collection[Path] = ()) -> Iterator[str]:

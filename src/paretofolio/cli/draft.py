@@ -16,7 +16,6 @@ from paretofolio.cli.flags import DEFAULT_ALPHA, DEFAULT_OBJECTIVES
 from paretofolio.cli.mandate_flags import YEARLY, stated_limits, yearly_rate
 from paretofolio.common.validation import validated
 from paretofolio.errors import Conflict, InputError
-from paretofolio.exact.support import why_not_exact
 from paretofolio.market.classes import read_classes
 from paretofolio.market.frequency import periods_per_year
 from paretofolio.market.notes import Note
@@ -112,7 +111,6 @@ def draft_study(
         risk_free=risk_free,
         periods=periods,
         classes=classes,
-        no_exact=why_not_exact(objectives, problem.limits.convex),
         exact_seconds=20 if returns.size >= _LARGE else 4,
         picks=_picks(problem),
         every=_refit_interval(len(returns), periods),

@@ -1,4 +1,4 @@
-"""A short cut for variance: guess the binding constraints, and check the optimality conditions.
+"""Block principal pivoting for variance: guess the binding constraints, and check optimality.
 
 Neighbouring programmes nearly always bind the same constraints, so most cost a few small linear
 systems. A guess that cannot be corrected is left to the solver.

@@ -44,7 +44,7 @@ def solve_convex(task: Task, region: Region, hint: Floats) -> Solution | None:
 
 
 def _generate(task: Task, region: Region, chosen: Flags, hint: Floats) -> Solution | None:
-    """Add the assets that would lower the cost, and the scenarios that would raise it."""
+    """Column and row generation: add assets that lower the cost, and scenarios that raise it."""
     weights, bound, allowed = region.cheapest(-hint), task.goal.floor, region.upper > 0
     while task.seconds_left > 0:
         try:

@@ -22,21 +22,25 @@ from paretofolio.problem.front import Front
 from paretofolio.problem.model import Problem
 
 
-def exact_front(problem: Problem, points: int, time_limit: float) -> Front:
+def exact_front(
+    problem: Problem, points: int, time_limit: float, starts: Floats | None = None
+) -> Front:
     """About ``points`` efficient portfolios, each solved within ``time_limit`` seconds.
 
     The front's extras are ``gap``, the proven relative optimality gap, and ``optimal``, which is
-    0 where time ran out.
+    0 where time ran out. No point is worse than the best of ``starts`` (portfolios × assets) that
+    meets its targets.
     """
     if reason := why_not_exact(problem.objectives, problem.limits.convex):
         raise InputError(reason)
     if points < 2:
         raise InputError(f"An exact front needs at least 2 points, not {points}.")
     if mean_against_risk(problem.objectives):
-        ends = solve_ends(problem, time_limit)
+        ends = solve_ends(problem, time_limit, starts=starts)
         single = ends.target[1] - ends.target[0] < 1e-12
         positions = [] if single else np.linspace(0, 1, points)[1:-1].tolist()
-        return assemble(problem, [ends, solve_between(problem, ends, positions, time_limit)])
+        between = solve_between(problem, ends, positions, time_limit, starts=starts)
+        return assemble(problem, [ends, between])
     names = [name for name in OBJECTIVES if name in problem.objectives and name != "holdings"]
     names += sorted(set(problem.objectives) - set(OBJECTIVES))
     if "variance" in names and "volatility" in names:
@@ -45,9 +49,9 @@ def exact_front(problem: Problem, points: int, time_limit: float) -> Front:
     costs = [cost_of(problem, name) for name in names]
     costs.sort(key=lambda cost: (not cost.quadratic, isinstance(cost, LinearCost)))
     if "holdings" in problem.objectives:
-        found = _by_holdings(problem, costs, points, time_limit)
+        found = _by_holdings(problem, costs, points, time_limit, starts)
     else:
-        found = Grid(costs, problem, time_limit).solve(points)
+        found = Grid(costs, problem, time_limit, starts).solve(points)
     return distinct_front(problem, *(np.array(column) for column in zip(*found, strict=True)))
 
 
@@ -60,13 +64,13 @@ def minimum_risk(problem: Problem, objective: str, time_limit: float) -> Floats:
 
 
 def _by_holdings(
-    problem: Problem, costs: Sequence[Cost], points: int, time_limit: float
+    problem: Problem, costs: Sequence[Cost], points: int, time_limit: float, starts: Floats | None
 ) -> list[Point]:
     """A front for each largest number of holdings, up to the most that any point wants."""
     limits = problem.limits
     most_counts = points if len(costs) == 1 else max(2, round(math.sqrt(points)))
     each = max(2, points // min(most_counts, limits.most - limits.fewest + 1))
-    found = Grid(costs, problem, time_limit).solve(each)
+    found = Grid(costs, problem, time_limit, starts).solve(each)
     wanted = max(np.count_nonzero(point.weights) for point in found)
     fewest = limits.fewest
     while fewest < wanted and _at_most(problem, fewest, time_limit) is None:
@@ -75,7 +79,7 @@ def _by_holdings(
     for count in counts:
         if narrower := _at_most(problem, int(count), time_limit):
             share = max(2, (points - each) // len(counts))
-            found += Grid(costs, narrower, time_limit).solve(share)
+            found += Grid(costs, narrower, time_limit, starts).solve(share)
     return found
 
 

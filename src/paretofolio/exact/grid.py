@@ -1,4 +1,4 @@
-"""Fronts of any one, two or three costs, by minimising the first under a grid of caps."""
+"""Fronts of any one, two or three costs, by the ε-constraint method: a grid of caps."""
 
 import math
 from collections.abc import Sequence
@@ -36,6 +36,7 @@ class Grid:
     costs: Sequence[Cost]
     problem: Problem
     time_limit: float
+    starts: Floats | None = None
 
     @cached_property
     def _mandate(self) -> dict[Cost, float]:
@@ -61,7 +62,7 @@ class Grid:
         self, goal: Cost, caps: dict[Cost, float], start: Floats, hint: Floats | None = None
     ) -> Point:
         ties = [cost for cost in self.costs if cost is not goal and cost not in caps]
-        task = Task(goal, deadline_in(self.time_limit), self._mandate | caps)
+        task = Task(goal, deadline_in(self.time_limit), self._mandate | caps, starts=self.starts)
         solution, reported = minimise_in_turn(task, ties, self.problem.limits, start, hint)
         return Point(solution.weights, solution.gap(reported), solution.optimal)
 
@@ -94,7 +95,7 @@ class Grid:
         found, hint, start = [], curve.first.weights, curve.second.weights
         for level in np.linspace(capped.value(hint), capped.value(start), count + 2)[1:-1]:
             caps = self._mandate | curve.caps | {capped: float(level)}
-            task = Task(goal, deadline_in(self.time_limit), caps)
+            task = Task(goal, deadline_in(self.time_limit), caps, starts=self.starts)
             solution = minimise(task, self.problem.limits, start, hint)
             found.append(Point(hint := solution.weights, solution.gap(goal), solution.optimal))
         return found

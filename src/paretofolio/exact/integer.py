@@ -43,9 +43,18 @@ def choose_holdings(task: Task, limits: Limits, best: Solution, relaxed: Solutio
         return _search(task, limits, best, relaxed)
     for support in (np.array(held) for k in counts for held in combinations(assets, k)):
         if task.seconds_left <= 0:
-            return best
+            break
         best = _better(best, _reweighted(task, limits, support, relaxed.weights))
-    return replace(best, bound=best.value, optimal=task.seconds_left > 0)
+    # Once time is up, a solve may have been cut short, and only the relaxation's bound holds.
+    return replace(best, bound=best.value, optimal=True) if task.seconds_left > 0 else best
+
+
+def choose_tail(task: Task, limits: Limits, start: Floats) -> Solution:
+    """Improve on ``start`` where a cost is value at risk, which has no convex relaxation."""
+    best = Solution(start, task.goal.value(start), task.goal.floor, False)
+    support = np.flatnonzero(limits.holdable if limits.convex else start)
+    best = _better(best, _reweighted(task, limits, support, start))
+    return _branch(task, limits, best, best)
 
 
 def _search(task: Task, limits: Limits, best: Solution, relaxed: Solution) -> Solution:
@@ -82,9 +91,12 @@ def _better(best: Solution, other: Solution | None) -> Solution:
 
 
 def _reweighted(task: Task, limits: Limits, support: Integers, hint: Floats) -> Solution | None:
-    """The best weights for these holdings."""
+    """The best weights for these holdings and, for value at risk, the tail of ``hint``."""
     if not limits.admits(support):
         return None
+    for cost in task.costs:
+        if not cost.convex:
+            cost.focus(hint)
     solution = solve_convex(task, Region.holding(limits, support), hint)
     return solution if solution and task.allows(solution.weights) else None
 
@@ -108,7 +120,9 @@ def _holding_rules(limits: Limits, columns: Integers) -> tuple[Any, Any, list[An
         members @ x <= limits.class_upper,
         members @ held >= (floors > 0),
     ]
-    if len(limits.required):
+    if limits.convex:
+        rules.append(held == 1)
+    elif len(limits.required):
         rules.append(held >= np.isin(columns, limits.required))
     return x, held, rules
 
@@ -138,7 +152,7 @@ def _branch(task: Task, limits: Limits, best: Solution, relaxed: Solution) -> So
         if task.seconds_left <= 0:
             return best
         promising = limits.holdable
-        if relaxed.reduced is not None:
+        if relaxed.reduced is not None:  # Reduced-cost fixing.
             promising &= relaxed.bound + relaxed.reduced * limits.lower < best.value + slack
         columns = np.flatnonzero(
             promising | (best.weights > 0) | (Region.relaxed(limits).lower > 0)

@@ -11,7 +11,7 @@ from paretofolio.common.arrays import Floats
 from paretofolio.errors import SolverError
 from paretofolio.exact.convex import solve_convex
 from paretofolio.exact.feasible import any_portfolio
-from paretofolio.exact.integer import choose_holdings
+from paretofolio.exact.integer import choose_holdings, choose_tail
 from paretofolio.exact.region import Region
 from paretofolio.exact.solvers import no_answer
 from paretofolio.exact.task import Solution, Task
@@ -35,6 +35,8 @@ def start_of(problem: Problem) -> Floats:
 def minimise(task: Task, limits: Limits, start: Floats, hint: Floats | None = None) -> Solution:
     """The best portfolio found in time. ``start`` meets the limits and caps; ``hint`` need not."""
     progress.step("exact solve")
+    if not task.convex:
+        return choose_tail(task, limits, _best_start(task, limits, start))
     if hint is None:
         hint = np.full(len(start), 1 / len(start))
     task.focus(hint)
@@ -43,8 +45,17 @@ def minimise(task: Task, limits: Limits, start: Floats, hint: Floats | None = No
         raise no_answer(["a feasible programme was reported infeasible"])
     if not limits.violations(relaxed.weights[None], 1e-10) and task.allows(relaxed.weights):
         return relaxed
+    start = _best_start(task, limits, start)
     known = Solution(start, task.goal.value(start), relaxed.bound, False)
     return choose_holdings(task, limits, known, relaxed) if relaxed.optimal else known
+
+
+def _best_start(task: Task, limits: Limits, start: Floats) -> Floats:
+    if task.starts is None:
+        return start
+    broken = np.any([np.zeros(len(task.starts)), *limits.violations(task.starts).values()], axis=0)
+    allowed = [weights for weights in task.starts[~broken] if task.allows(weights, _TIE)]
+    return min([start, *allowed], key=task.goal.value)
 
 
 def minimise_in_turn(
@@ -66,7 +77,7 @@ def minimise_in_turn(
     weights, settled = first.weights, True
     for cost in ties:
         weights = _slide(task, cost, limits, weights)
-        while not limits.convex:
+        while not limits.convex and task.convex and cost.convex:
             rival = _rival(task, cost, limits, weights)
             settled &= rival.optimal
             if rival.value > first.value + _SAME:

@@ -41,16 +41,19 @@ class Points:
             return cls(**{part.name: stored[part.name] for part in fields(cls)})
 
 
-def solve_ends(problem: Problem, time_limit: float, *, tree: bool = True) -> Points:
+def solve_ends(
+    problem: Problem, time_limit: float, *, tree: bool = True, starts: Floats | None = None
+) -> Points:
     """The efficient portfolios of least risk and of greatest mean, in that order.
 
-    Here and below, ``tree=False`` leaves all branching to HiGHS and SCIP, which is slower.
+    Here and below, ``tree=False`` leaves all branching to HiGHS and SCIP, which is slower, and
+    ``starts`` are portfolios × assets, of which the best that fits is each point's first incumbent.
     """
     mean, risk = _costs(problem)
     rows = []
     for goal, tie in ((risk, mean), (mean, risk)):
         began = time.process_time()
-        task = Task(goal, deadline_in(time_limit), problem.cap_costs(), tree)
+        task = Task(goal, deadline_in(time_limit), problem.cap_costs(), tree, starts)
         solution, _ = minimise_in_turn(task, [tie], problem.limits, start_of(problem))
         rows.append((solution, float(problem.mean @ solution.weights), time.process_time() - began))
     return _collect(problem, risk, rows)
@@ -63,13 +66,14 @@ def solve_between(
     time_limit: float,
     *,
     tree: bool = True,
+    starts: Floats | None = None,
 ) -> Points:
     """The points at these shares of the way, in mean, from the first end to the second."""
     if not all(0 < position < 1 for position in positions):
         raise InputError("Positions on a front must lie strictly between 0 and 1.")
     low, high = ends.target
     means = [min(low + position * (high - low), high) for position in positions]
-    return _solve_each(problem, means, time_limit, ends.weights, False, tree)
+    return _solve_each(problem, means, time_limit, ends.weights, False, tree, starts)
 
 
 def solve_targets(
@@ -79,6 +83,7 @@ def solve_targets(
     equal: bool = False,
     *,
     tree: bool = True,
+    starts: Floats | None = None,
 ) -> Points:
     """The least risk with at least each mean.
 
@@ -99,7 +104,7 @@ def solve_targets(
         if not (low - rounding if equal else -np.inf) <= mean <= high + rounding:
             reach = f"from {low:.6g} to {high:.6g}" if equal else f"of at most {high:.6g}"
             raise InputError(f"No feasible portfolio has the mean {mean:.6g}. Ask for one {reach}.")
-    return _solve_each(problem, means, time_limit, ends, equal, tree)
+    return _solve_each(problem, means, time_limit, ends, equal, tree, starts)
 
 
 def assemble(problem: Problem, parts: Sequence[Points]) -> Front:
@@ -130,6 +135,7 @@ def _solve_each(
     ends: Floats,
     equal: bool,
     tree: bool,
+    starts: Floats | None,
 ) -> Points:
     mean, risk = _costs(problem)
     from_below, mandate = Mean().cost(problem, sign=1.0), problem.cap_costs()
@@ -144,7 +150,7 @@ def _solve_each(
             caps[from_below] = from_below.scaled(max(target, low))
         # Where holdings are chosen, a neighbour's answer could change which tie or bound is found.
         hint = rows[-1][0].weights if rows and problem.limits.convex else blend
-        task = Task(risk, deadline_in(time_limit), mandate | caps, tree)
+        task = Task(risk, deadline_in(time_limit), mandate | caps, tree, starts)
         solution = minimise(task, problem.limits, blend if problem.limits.convex else ends[1], hint)
         rows.append((solution, target, time.process_time() - began))
     return _collect(problem, risk, rows)

@@ -8,11 +8,6 @@ from paretofolio.measures.score import DIRECTIONS
 
 def why_not_exact(problem_objectives: Sequence[str], convex_limits: bool) -> str | None:
     """A sentence if no exact method applies. Every method takes convex and other limits alike."""
-    if "value_at_risk" in problem_objectives:
-        return (
-            "No practical exact method exists for value_at_risk: use the memetic algorithm, "
-            "or expected_shortfall in its place."
-        )
     for name in problem_objectives:
         if name not in MEASURES and name.partition(":")[0] not in DIRECTIONS:
             return f"No exact method can see inside your function {name}: use nsga2."

@@ -32,6 +32,11 @@ class Task:
     deadline: float
     caps: dict[Cost, float] = field(default_factory=dict)
     tree: bool = True  # False leaves all branching to HiGHS and SCIP.
+    starts: Floats | None = None  # Portfolios × assets, as from a search. They may break the caps.
+
+    @property
+    def convex(self) -> bool:
+        return all(cost.convex for cost in self.costs)
 
     @property
     def costs(self) -> list[Cost]:

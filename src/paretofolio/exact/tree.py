@@ -74,7 +74,7 @@ class Tree:
             return None
         value, weights, reduced, restart = relaxed
         held = must | may & (weights > _TOLERANCE)
-        entry = np.maximum(reduced, 0) * limits.lower  # What holding an unheld asset must add.
+        entry = np.maximum(reduced, 0) * limits.lower  # For reduced-cost fixing: an entry's cost.
         short = max(limits.fewest - held.sum(), 0)
         cheapest = np.sort(entry[may & ~held])[:short]
         bound = max(node.bound, value + cheapest.sum())

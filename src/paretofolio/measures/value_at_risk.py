@@ -1,12 +1,70 @@
 """Value at risk: the loss in the ⌈αT⌉-th worst scenario."""
 
 import math
+from functools import cached_property
 
+import numpy as np
+
+from paretofolio.common.arrays import Floats, Integers
 from paretofolio.kernels.deferred import inner_kernel, kth_smallest
+from paretofolio.measures.cost import Cost, Model, Variable, typical_variance
 from paretofolio.measures.data import Data, Market, Portfolio, Terms
 from paretofolio.measures.definition import Measure
 from paretofolio.measures.shortfall import band, ranked_return
 from paretofolio.measures.variance import spread_of
+
+
+class ValueAtRiskCost(Cost):
+    """The ``rank``-th largest loss: the least level that all but ``rank - 1`` scenarios keep to."""
+
+    convex = False
+
+    def __init__(self, problem: Data, rank: int) -> None:
+        self.scale, self.rank = 2 * math.sqrt(typical_variance(problem)), rank
+        self.losses = problem.series / -self.scale
+        self.floor = float(np.sort(self.losses.min(axis=0))[-rank])
+        self.focus(np.full(len(problem.mean), 1 / len(problem.mean)))
+
+    def value(self, weights: Floats) -> float:
+        return float(np.partition(weights @ self.losses, -self.rank)[-self.rank])
+
+    def focus(self, weights: Floats, breadth: float = 1.0) -> None:
+        self.outside = np.argsort(-(weights @ self.losses), kind="stable")[self.rank - 1 :]
+
+    def model(self, x: Variable, columns: Integers) -> Model:
+        """The largest loss outside the tail of the portfolio in focus."""
+        import cvxpy as cp
+
+        level = cp.Variable()
+        self.rows = self.losses[np.ix_(columns, self.outside)].T @ x <= level
+        return Model(level, [self.rows])
+
+    def slope(self, weights: Floats, price: float) -> Floats:
+        return np.asarray(self.losses[:, self.outside] @ self.rows.dual_value)
+
+    def integer_model(self, x: Variable, held: Variable, columns: Integers) -> Model:
+        """A 0-1 variable lets each scenario into the tail (Benati and Rizzi, 2007)."""
+        import cvxpy as cp
+
+        level, in_tail = cp.Variable(), cp.Variable(self.losses.shape[1], boolean=True)
+        excused = cp.multiply(self.big_m, in_tail)
+        rules = [self.losses[columns].T @ x - level <= excused, cp.sum(in_tail) <= self.rank - 1]
+        return Model(level, [*rules, level >= self.floor])
+
+    @cached_property
+    def big_m(self) -> Floats:
+        """For each scenario, the most by which its loss can exceed the value at risk.
+
+        It exceeds another scenario's by at most their largest difference on one asset. If it is in
+        the tail, one of any ``rank - 1`` others is not, so the least such differences bound it.
+        Those come from bad scenarios, which spares a comparison of all pairs.
+        """
+        bad = np.argsort(-self.losses.mean(axis=0), kind="stable")[: max(4 * self.rank, 400)]
+        others, most = self.losses[:, bad], self.losses.max(axis=0) - self.floor
+        for t in range(len(most) if self.rank > 1 else 0):
+            differences = (self.losses[:, t, None] - others).max(axis=0)[bad != t]
+            most[t] = min(most[t], np.partition(differences, self.rank - 2)[self.rank - 2])
+        return np.asarray(np.maximum(most, 0.0))
 
 
 class ValueAtRisk(Measure):
@@ -41,3 +99,6 @@ class ValueAtRisk(Measure):
         from paretofolio.kernels.tail import tail_size
 
         return math.ceil(tail_size(problem.alpha, problem.series.shape[1]))
+
+    def cost(self, problem: Data) -> Cost:
+        return ValueAtRiskCost(problem, self.rank(problem))

@@ -160,6 +160,11 @@ class Front:
                 file.write(",".join(cells) + "\n")
 
 
+def read_portfolios(paths: Sequence[Path]) -> Floats | None:
+    """The weights in all these front files, portfolios × assets; None without a file."""
+    return np.vstack([read_front(path).matrix for path in paths]) if paths else None
+
+
 def read_front(path: Path, weights: bool = True) -> Front:
     """Read a front file. Leaving out the weights is several times faster."""
     try:

@@ -34,9 +34,12 @@ def solve(
         from paretofolio.exact.front import exact_front
 
         usual = EXACT_POINTS if problem.convex else EXACT_POINTS_MIXED_INTEGER
-        return exact_front(
-            problem, settings.population or usual, settings.time_limit or EXACT_SECONDS
-        )
+        starts = None
+        if not all(measure.convex for measure in problem.measures) and not problem.functions:
+            # A proof of value at risk often runs out of time, and then its start is its answer.
+            starts = solve(problem, SearchSettings(method="memetic"), seed).matrix
+        seconds = settings.time_limit or EXACT_SECONDS
+        return exact_front(problem, settings.population or usual, seconds, starts)
     if method == "memetic":
         from paretofolio.search.memetic import run_memetic
 

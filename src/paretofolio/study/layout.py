@@ -50,7 +50,10 @@ class Layout:
         return f"{problem}/mandate{self._tag(self._differs(problem, *DEFINITION))}.json"
 
     def exact(self, problem: str, name: str = "exact", ending: str = ".csv") -> str:
-        return f"{problem}/{name}{self._tag(self._differs(problem, *DEFINITION, 'exact'))}{ending}"
+        differs = self._differs(problem, *DEFINITION, "exact")
+        if self.study.problems[problem].warm_start:
+            differs |= self._differs(problem, "algorithms")
+        return f"{problem}/{name}{self._tag(differs)}{ending}"
 
     def run(self, problem: str, label: str, seed: int) -> str:
         ours, first = (run_settings(study, problem, label) for study in (self.study, self.first))

@@ -63,7 +63,7 @@ def _weights_by_seed(results: Results, problem: Problem, settings: Portfolio) ->
     if label not in stated.algorithms:
         return {0: picked(problem, results.exact(name), settings, stated.risk_free)}
     return {
-        seed: picked(problem, results.front(name, label, seed), settings, stated.risk_free)
+        seed: picked(problem, results.delivered(name, label, seed), settings, stated.risk_free)
         for seed in results.seeds(name, label)
     }
 

@@ -71,6 +71,8 @@ class Exact(Settings):
     """How many jobs share the points of a mixed-integer front of mean against one risk."""
     tree: bool = True
     """False leaves all branching on such a front to HiGHS and SCIP: slower, but independent."""
+    warm_start: bool = False
+    """Start from the first algorithm's portfolios, and join its front with the exact points."""
 
 
 class ProblemSettings(MandateSettings):
@@ -136,6 +138,15 @@ class ProblemSettings(MandateSettings):
                 "`tree: false` needs mean against one risk, a choice of holdings and "
                 "`jobs: several`. Remove it."
             )
+        if self.exact and self.exact.warm_start:
+            first = next(iter(self.algorithms.values()), None)
+            if first is None:
+                raise ValueError("warm_start needs a search to start from. Give algorithms.")
+            if first.history and not self.hypervolume_reference:
+                raise ValueError(
+                    "with warm_start the exact points come after the first algorithm, so they "
+                    "cannot place the reference of its history. Give hypervolume_reference."
+                )
         for point in filter(None, [self.hypervolume_reference, *self.other_references.values()]):
             if set(point) != set(self.objectives) or not all(map(math.isfinite, point.values())):
                 raise ValueError(f"a reference point needs a value for each of {self.objectives}.")
@@ -150,6 +161,11 @@ class ProblemSettings(MandateSettings):
         limits = self.constraints
         counted = limits.holdings or limits.max_holdings or "holdings" in self.objectives
         return bool(counted or limits.min_weight)
+
+    @property
+    def warm_start(self) -> str | None:
+        """The algorithm from whose portfolios the exact solvers start, if they do."""
+        return next(iter(self.algorithms)) if self.exact and self.exact.warm_start else None
 
     @property
     def exact_in_parts(self) -> bool:

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from paretofolio.common.files import read_json
@@ -153,8 +154,22 @@ class Results:
     def median_front(self, problem: str, algorithm: str) -> Front:
         return self.front(problem, algorithm, self.median_seed(problem, algorithm))
 
+    def delivered(self, problem: str, algorithm: str, seed: int) -> Front:
+        """A run's front and, if the exact solvers started from it, what they found."""
+        front = self.front(problem, algorithm, seed)
+        if algorithm != self.study.problems[problem].warm_start:
+            return front
+        return Front.of(
+            self.problem(problem), np.vstack([front.matrix, self.exact(problem).matrix])
+        )
+
     def front_file(self, problem: str) -> Path:
-        """The front that a user gets: that of the first algorithm, or else the exact one."""
+        """The front that a user gets: that of the first algorithm, or else the exact one.
+
+        After a warm start it is the two joined.
+        """
+        if self.study.problems[problem].warm_start:
+            return self.table_file(problem, "front")
         if (label := next(iter(self.study.problems[problem].algorithms), None)) is None:
             return self.table_file(problem, "exact")
         return self.run_file(problem, label, self.median_seed(problem, label))

@@ -145,6 +145,16 @@ class StudyPlan:
         seeds = range(1, algorithms[label].seeds + 1)
         return [self._file(self.layout.run(problem, label, seed)) for seed in seeds]
 
+    def start_files(self, problem: str) -> list[str]:
+        """The runs from which the exact solvers start."""
+        label = self.study.problems[problem].warm_start
+        return self._front_files(problem, label) if label else []
+
+    def joined_files(self, problem: str) -> list[str]:
+        """What the joined front is made from. The indicators say which run is the median."""
+        indicators = self._file(self.layout.scores(problem, "indicators"))
+        return [*self.start_files(problem), *self._exact_files(problem), indicators]
+
     def scored_files(self, problem: str) -> list[str]:
         labels = self.study.problems[problem].algorithms
         runs = [file for label in labels for file in self._front_files(problem, label)]
@@ -162,6 +172,8 @@ class StudyPlan:
                     files += self._front_files(problem, label)
                 if portfolio.from_front and label in study.problems[problem].algorithms:
                     files.append(self._file(self.layout.scores(problem, "indicators")))
+                if portfolio.from_front and label == study.problems[problem].warm_start:
+                    files += self._exact_files(problem)
         elif hasattr(section, "problem"):
             files += [self.problem_file(section.problem), *self.data_files(section.problem)]
             files += self.mandate_file(section.problem)
@@ -193,6 +205,7 @@ class StudyPlan:
             files += [self.problem_file(name), *self.mandate_file(name), *self.scored_files(name)]
             files += self._exact_files(name, "exact-times")
             files += [self._file(layout.scores(name, t)) for t in SCORES if problem.algorithms]
+            files += [self._file(layout.scores(name, "front"))] * bool(problem.warm_start)
         for name, analysis in ANALYSES.items():
             files += [self._file(layout.table(t)) for t in analysis.tables if getattr(study, name)]
         return files

@@ -21,6 +21,7 @@ groups:
   optimise: runs
   solve_exact: fronts
   gather_points: fronts
+  join_fronts: scores
   score: scores
   judge: pages
   present: pages
