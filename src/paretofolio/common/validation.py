@@ -3,7 +3,8 @@
 import reprlib
 from collections.abc import Mapping
 from datetime import date
-from typing import Annotated, Any, TypeVar
+from functools import cache
+from typing import Annotated, Any, TypeVar, cast
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, TypeAdapter, ValidationError
 
@@ -43,11 +44,14 @@ class Settings(BaseModel):
     )
 
 
+_adapter: Any = cache(TypeAdapter)  # Building one takes longer than a small exact front.
+
+
 def validated(model: type[Model], content: Any, origin: str) -> Model:
     """Build ``model`` from ``content``, or raise one message with each fault's file and name."""
-    adapter = TypeAdapter(model)
+    adapter = _adapter(model)
     try:
-        return adapter.validate_python(content)
+        return cast(Model, adapter.validate_python(content))
     except ValidationError as faults:
         schema = adapter.json_schema()
         lines: dict[tuple[str, ...], str] = {}

@@ -8,6 +8,7 @@ import numpy as np
 
 from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError
+from paretofolio.exact.critical_line import frontier
 from paretofolio.exact.feasible import within_caps
 from paretofolio.exact.grid import Grid, Point
 from paretofolio.exact.minimise import minimise, start_of
@@ -36,6 +37,11 @@ def exact_front(
     if points < 2:
         raise InputError(f"An exact front needs at least 2 points, not {points}.")
     if mean_against_risk(problem.objectives):
+        deadline_in(time_limit)  # The critical line needs none, but a bad one is still refused.
+        if (weights := frontier(problem, points)) is not None:
+            return Front.of(
+                problem, weights, gap=np.zeros(len(weights)), optimal=np.ones(len(weights))
+            )
         ends = solve_ends(problem, time_limit, starts=starts)
         single = ends.target[1] - ends.target[0] < 1e-12
         positions = [] if single else np.linspace(0, 1, points)[1:-1].tolist()
