@@ -30,6 +30,9 @@ BENCHMARKS = {
     "lou": Entry("lou", 3),
     "memetic": Entry("memetic", 5),
     "mandates": Entry("mandates", 5, by_default=False),
+    "optima": Entry("optima", 5, by_default=False),
+    "value-at-risk": Entry("value_at_risk", 5, by_default=False),
+    "investor": Entry("investor", 1, by_default=False),
     "equal-time": Entry("equal_time", 8),
     "profile": Entry("phases", 3),
     "milp": Entry("exact_points", 1, by_default=False),
@@ -50,6 +53,7 @@ def parse_arguments() -> argparse.Namespace:
     )
     parser.add_argument("--repeats", type=int, metavar="N", help="runs or seeds for each median")
     parser.add_argument("--out", type=Path, metavar="FILE", help="also write the tables here")
+    parser.add_argument("--prices", type=Path, metavar="FILE", help="the prices for `investor`")
     parser.add_argument("--smoke", action="store_true", help="tiny budgets, to see that all runs")
     arguments = parser.parse_args()
     for name in arguments.names:
@@ -88,7 +92,7 @@ def main() -> int:
         for name in arguments.names:
             repeats = arguments.repeats or (1 if arguments.smoke else BENCHMARKS[name].repeats)
             try:
-                show(section(name, Bench(Path(folder), repeats, arguments.smoke)))
+                show(section(name, Bench(Path(folder), repeats, arguments.smoke, arguments.prices)))
             except (InputError, SolverError) as fault:
                 show(f"## {name} failed\n\n{fault}")
                 failures += 1

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from paretofolio.errors import SolverError
+from paretofolio.market.sources.datasets import Dataset, Source
 from paretofolio.market.sources.retrieval import retrieve
 from paretofolio.market.sources.store import StoredData, store
 from paretofolio.problem.front import Front
@@ -37,11 +38,16 @@ def study(name: str) -> Study:
     return load_study(STUDIES / f"{name}.yaml")
 
 
+def _mirror() -> Path | None:
+    return find_mirror(load_config(read_yaml(DEFAULTS), []), Path.cwd())
+
+
 @dataclass(frozen=True)
 class Bench:
     folder: Path
     repeats: int
     smoke: bool = False
+    prices: Path | None = None  # The user's own, for benchmarks that take any.
     origins: dict[str, str] = field(default_factory=dict)  # A sentence for each data set used.
 
     @property
@@ -53,13 +59,18 @@ class Bench:
         stored = StoredData(self.folder / "data" / name)
         if not stored.folder.exists():
             dataset, raw = study(study_name).datasets[name], self.folder / "raw" / name
-            mirror = find_mirror(load_config(read_yaml(DEFAULTS), []), Path.cwd())
-            store(dataset, retrieve(dataset, raw, MANIFEST, mirror), raw, stored.folder)
+            store(dataset, retrieve(dataset, raw, MANIFEST, _mirror()), raw, stored.folder)
         facts = stored.provenance
         routes = " and ".join(sorted({file["origin"] for file in facts["files"]})) or "bundled"
         warning = "**a stand-in**, " if facts["stand_in"] else ""
         self.origins[name] = f"`{name}`: {warning}{facts['source']} ({routes})."
         return stored
+
+    def files(self, collection: str, *patterns: str) -> list[Path]:
+        """Some of a collection's files, as they are."""
+        dataset = Dataset(sources=(Source(collection=collection, files=patterns),))
+        raw = self.folder / "raw" / collection
+        return [raw / file["name"] for file in retrieve(dataset, raw, MANIFEST, _mirror())["files"]]
 
     def problem(self, study_name: str, problem: str | ProblemSettings) -> Problem:
         """One of a study's problems, or another on that study's data."""
@@ -95,7 +106,7 @@ def load_kernels(problem: Problem, search: SearchSettings) -> None:
 def run_in_turn(
     tasks: Sequence[tuple[Problem, SearchSettings]], seeds: range
 ) -> list[tuple[float, list[Front]]]:
-    """Each task's median CPU seconds and fronts. They alternate, so a slow spell hits them all."""
+    """Each task's median CPU seconds and fronts. They alternate, so a busy machine slows all."""
     for task in tasks:
         load_kernels(*task)
     rounds = [[timed(solve, *task, seed) for task in tasks] for seed in seeds]
