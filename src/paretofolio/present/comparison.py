@@ -87,13 +87,18 @@ def _ranks(page: Page, standings: Standings) -> None:
         f"{test.statistic:.2f}, with p = {number(test.p, '.2g')} ({how}). A bar joins algorithms "
         f"that Nemenyi's test cannot tell apart at the {100 * level:g}% level.",
     )
-    table = {("", "Algorithm"): list(named), ("", "Mean rank"): ranks.to_numpy()} | {
-        ("Median ε", str(name)): row[ranks.index].to_numpy()
-        for name, row in standings.epsilon.iterrows()
+    results = page.results
+    additive = [
+        p for p in standings.problems if results.references(p)["epsilon_kind"] == "additive"
+    ]
+    rows = [name + " (additive ε)" * (name in additive) for name in standings.problems]
+    table = {"Problem": [*rows, "Mean rank"]} | {
+        title: [*(f"{value:.4f}" for value in standings.epsilon[label]), f"{ranks[label]:.2f}"]
+        for title, label in zip(named, ranks.index, strict=True)
     }
-    caption = "On each problem, the algorithms are ranked by their median ε over seeds."
+    caption = "The median ε over seeds, by which the algorithms are ranked on each problem."
     caption += run_tables.OVERSPENT * (set(named) != set(standings.titles.values()))
-    page.table("mean-ranks", pd.DataFrame(table), caption, {"Mean rank": ".2f", "*": ".4f"})
+    page.table("mean-ranks", pd.DataFrame(table), caption)
 
 
 def problems(page: Page) -> None:

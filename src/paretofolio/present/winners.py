@@ -65,7 +65,14 @@ def across_problems(standings: Standings) -> str:
         )
     wins = standings.clear_wins(best)
     share = f"all {problems}" if wins == problems else f"{wins or 'none'} of the {problems}"
-    verdict += f" Tested over seeds, it beats every other on {share} problems."
+    first = standings.problems[0]
+    hopeless = _too_few_seeds(
+        standings.results, first, best, tests_of(standings.results, first, best)
+    )
+    if hopeless and not wins:
+        verdict += " The seeds are too few to test each problem by itself."
+    else:
+        verdict += f" Tested over seeds, it beats every other on {share} problems."
     return verdict + _expense(standings.results, standings.problems, best, ranks.index[1:])
 
 
