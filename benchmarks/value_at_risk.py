@@ -2,8 +2,8 @@
 
 Weekly returns of Bruni, Cesarone, Scozzari and Tardella, at α = 0.05. A limit on holdings comes
 with a floor of 0.02. The first three windows have four optima each from a separate big-M programme,
-and the search was developed on them. The others are held out, and get four equal steps of mean from
-the least risk. Each proof starts from the first seed's front, and has 60 seconds.
+and the search was developed on them. The others get four equal steps of mean from the least risk;
+they are held out, but for the last. Each proof starts from the first seed's front, and has 60 s.
 """
 
 import numpy as np

@@ -4,6 +4,8 @@ With the tail given, value at risk is the largest loss of the other scenarios, a
 a linear programme (Larsen, Mausser and Uryasev, 2002). Only the choice of the tail is hard.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from paretofolio.common.arrays import Flags, Floats, Integers
@@ -15,20 +17,28 @@ from paretofolio.search.memetic.breeding import repair
 from paretofolio.search.memetic.tabu import Optimum, TabuSearch, Walks
 
 _TIE = 1e-6  # Returns this near, relative to their range, are taken in random order.
-_HOLDING_TRIALS = 1
-_TAIL_TRIALS = 4
 _MOST_SWAPS = 3
 _ENTRANTS = 5  # Assets that a new tail may take in, if they need no floor.
-_MAY_LOSE = 0.2  # The chance that a change of holdings may be a step back.
 _SAME = 1e-5  # A trial this near to its walk's distance has led back to it.
+
+
+class _Mix(NamedTuple):
+    """The trials of a step. Under convex limits the linear programme picks the holdings itself."""
+
+    holdings: int
+    tails: int
+    may_lose: float  # The chance that a change of holdings may be a step back.
 
 
 class TailSearch(TabuSearch):
     """A tabu search whose moves also swap scenarios into the tail, and whose descent is exact."""
 
+    most_evaluations = 2 * TabuSearch.most_evaluations
+
     def __init__(self, problem: Problem, state: Integers, rank: int) -> None:
         super().__init__(problem, state, general=True)
         self._size = rank - 1
+        self._mix = _Mix(1, 4, 0.2) if problem.limits.convex else _Mix(4, 2, 0.7)
 
     def moves(self, weights: Floats) -> float:
         return np.inf if self._size else super().moves(weights)
@@ -47,18 +57,20 @@ class TailSearch(TabuSearch):
         self, walks: Walks, here: Optimum, blurs: Floats
     ) -> tuple[Integers, Floats, Floats]:
         weights = walks.weights
-        movers, moved = self._cheapest_moves(walks, here, _HOLDING_TRIALS)
-        stayers = np.arange(len(weights)).repeat(_TAIL_TRIALS)
+        movers, moved = self._cheapest_moves(walks, here, self._mix.holdings)
+        stayers = np.arange(len(weights)).repeat(self._mix.tails)
         origins = np.r_[movers, stayers]
         trials = np.concatenate((moved, self._with_entrants(weights, here.slopes)[stayers]))
-        tails = self._tails(weights)[movers], self._tails(weights[stayers], _MOST_SWAPS)
+        # Where holdings are chosen, a move is too large for the old tail to fit.
+        moved_tails = self._tails(weights)[movers] if self._limits.convex else self._tails(moved)
+        tails = moved_tails, self._tails(weights[stayers], _MOST_SWAPS)
         rivals = np.full(len(origins), np.inf)
         distances = self._optimise_trials(
             walks, origins, trials, 0 * blurs, rivals, tails=np.concatenate(tails)
         )
         new = repair(self._limits, trials) & (np.abs(distances - here.distances[origins]) > _SAME)
         # A small change of holdings costs less than any change of the tail, and would always win.
-        may_lose = uniform_table(self._state, 1, len(weights))[0, movers] < _MAY_LOSE
+        may_lose = uniform_table(self._state, 1, len(weights))[0, movers] < self._mix.may_lose
         new[: len(movers)] &= may_lose | (distances[: len(movers)] < here.distances[movers])
         return origins[new], trials[new], distances[new]
 
