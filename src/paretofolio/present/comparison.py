@@ -18,8 +18,6 @@ from paretofolio.present.page import Page
 from paretofolio.present.remarks import constraints_in_words
 from paretofolio.present.space_plots import from_three_sides
 from paretofolio.present.units import Units, title_of
-from paretofolio.search.settings import PEERS
-from paretofolio.study.problem_settings import ProblemSettings
 from paretofolio.study.standings import Standings, rivals
 
 _MOST_FRONTS = 6
@@ -27,15 +25,6 @@ _STRICT = (
     "The budget is strict: a run ends once it has evaluated its population × (generations + 1) "
     "portfolios."
 )
-_ENCODING = (
-    "Under a limit on holdings, pymoo and pygmo hold the assets with the largest genes, and so "
-    "nearly equal weights. Their results reflect that encoding as well as their selection."
-)
-
-
-def _has_peers_on_holdings(problem: ProblemSettings) -> bool:
-    limited = problem.constraints.holdings or problem.constraints.max_holdings
-    return bool(limited) and any(each.method in PEERS for each in problem.algorithms.values())
 
 
 def opening(page: Page) -> None:
@@ -54,7 +43,6 @@ def opening(page: Page) -> None:
             "Algorithms are judged by ε, the distance from the front that a run found to the "
             "reference front, at the point where it is greatest.",
             _STRICT * results.study.strict_budget,
-            _ENCODING * any(map(_has_peers_on_holdings, results.study.problems.values())),
         )
     if standings:
         _ranks(page, standings)

@@ -15,7 +15,7 @@ from paretofolio.search.loop import Observer
 from paretofolio.search.settings import SearchSettings
 
 PYGMO_DEFAULTS = {"crossover": 0.95, "mutation": 0.01, "crossover_index": 10, "mutation_index": 50}
-PYGMO_MISSING = "pygmo is not installed, so our NSGA-II ran in its place, with the same operators."
+PYGMO_MISSING = "pygmo is not installed, so our NSGA-II ran in its place, with similar operators."
 # For these the random first population is one of the generations, as it is in pymoo; but under a
 # strict budget they may spend as much as the rest.
 _FIRST_POPULATION_COUNTS = ("pymoo-nsga2", "pymoo-spea2")
@@ -39,7 +39,13 @@ class _GeneCosts:
         self.penalty = np.inf
 
     def weights(self, genes: Floats) -> Floats:
-        return self.decode(np.ascontiguousarray(genes, dtype=float))
+        genes, most = np.ascontiguousarray(genes, dtype=float), self.problem.limits.most
+        if most < genes.shape[1]:
+            # The largest genes are held, and are nearly equal. So only what each has above the
+            # first that is left out counts; the small term keeps the others in their order.
+            left_out = np.partition(genes, -most - 1, axis=1)[:, [-most - 1]]
+            genes = np.maximum(genes - left_out, 0) + 1e-6 * genes
+        return self.decode(genes)
 
     def __call__(self, genes: Floats) -> Floats:
         self.evaluations += len(genes)
