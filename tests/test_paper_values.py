@@ -71,7 +71,7 @@ def test_2009_the_shortfall_problem_is_the_one_that_the_reference_solves(results
     returns = sp100_returns(shared)
     assert (problem.series.shape, problem.assets) == ((96, 1000), tuple(returns))
     np.testing.assert_allclose(problem.series, returns.T, atol=1e-14)
-    for name, limit in vars(resolve(sp100_constraints(10), problem.assets)).items():
+    for name, limit in resolve(sp100_constraints(10), problem.assets)._asdict().items():
         np.testing.assert_array_equal(getattr(problem.limits, name), limit)
     reference = np.loadtxt(shared / "reference/es-k10-exact.csv", delimiter=",", skiprows=1)
     ends = [[0.000421548, 0.010244242], [0.002365697, 0.032841584]]

@@ -25,7 +25,11 @@ def market(kind, assets=40, dates=777):
         returns[:, :2] = 0, 1e-4
     elif kind == "wild":
         returns[rng.integers(dates, size=6), range(6)] = 500, 40, 3, -1, -1, -0.9
-    changed = {"tied": returns.round(2), "tiny": 1e-12 * returns, "all gains": returns + 0.5}
+    changed = {
+        "tied": returns.round(2),
+        "tiny": 1e-12 * returns,
+        "all gains": (returns + 0.5) / 1e3,
+    }
     return changed.get(kind, returns)
 
 

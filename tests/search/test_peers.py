@@ -1,3 +1,8 @@
+from samples import synthetic_returns
+
+import paretofolio as pf
+
+
 def test_a_peer_reaches_concentrated_portfolios_under_a_limit_on_holdings():
     returns = synthetic_returns(60, 200)
     limits = pf.Constraints(holdings=10, min_weight=0.01)

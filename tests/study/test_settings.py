@@ -124,7 +124,7 @@ def test_the_manuals_example_loads(tmp_path):
         ("[prices.csv]", "prices.csv", "paths: must be a list in square brackets"),
         ("[prices.csv]", "[]", "give exactly one of collection, paths and bundled"),
         ("[port.txt]", "[port.txt], skip: [a]", "files and skip apply to a collection only"),
-        ("[port.txt]", "[port.txt], rename: { 1: A }", "read, rename and overrides apply to"),
+        ("[port.txt]", "[port.txt], rename: { 1: A }", "continued_by and expect apply to"),
         ("variance]", "semivariance]", "plain: needs dated returns"),
         ("max_mean", "min_semivariance", "other.pick: needs dated returns"),
         (", exact: {}", "", "plain: there is nothing to run"),

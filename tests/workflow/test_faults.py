@@ -94,19 +94,21 @@ def test_jobs_that_fail_alike_give_one_message_with_a_log(workflow):
     assert closing == "Stopped after 0 of 2 jobs. The same command resumes from there."
 
 
-def test_another_solver_takes_over_from_one_that_fails(workflow, prepared):
+def test_another_solver_takes_over_from_one_that_fails(workflow):
+    # Variance needs no solver, as its front follows the critical line.
+    workflow.study = changed(workflow.study, "problems.convex.objectives", ["mean", "semivariance"])
+    workflow.make(EXACT)
+    usual = read_front(workflow.folder / EXACT).costs
     (workflow.folder / "sitecustomize.py").write_text(_FAILING_SOLVERS)
     workflow.environment = {"PYTHONPATH": str(workflow.folder), "FAILING": "CLARABEL"}
     workflow.make(EXACT, "--force")
     assert (workflow.folder / "refused").exists()
-    ours, usual = (read_front(each.folder / EXACT).costs for each in (workflow, prepared))
-    np.testing.assert_allclose(ours, usual, rtol=1e-3)
+    np.testing.assert_allclose(read_front(workflow.folder / EXACT).costs, usual, rtol=1e-3)
 
 
 def test_when_all_solvers_fail_one_message_says_so(workflow):
     (workflow.folder / "sitecustomize.py").write_text(_FAILING_SOLVERS)
     workflow.environment = {"PYTHONPATH": str(workflow.folder), "FAILING": "CLARABEL HIGHS"}
-    # Variance would do without them, by guessing the binding constraints.
     workflow.study = changed(workflow.study, "problems.convex.objectives", ["mean", "semivariance"])
     outcome = workflow.run(EXACT)
     cause, log, _ = messages(outcome.stdout)
