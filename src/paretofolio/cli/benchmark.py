@@ -3,10 +3,9 @@
 import argparse
 from typing import Any
 
-from paretofolio.cli.flags import absolute_path, add_cores, positive
+from paretofolio.cli.flags import DEFAULT_PROBLEMS, absolute_path, add_cores, positive
 
 FIELD = ("memetic", "nsga2", "spea2", "pymoo-nsga2", "pymoo-nsga3", "pymoo-smsemoa", "pymoo-moead")
-PROBLEMS = 8  # The benchmark study's first ones, which are small.
 SEEDS = 7  # The fewest with which Holm's correction lets eight algorithms differ at the 5% level.
 
 _EXAMPLES = """\
@@ -46,7 +45,7 @@ def add_parser(subparsers: Any) -> None:
         "--problems",
         nargs="+",
         metavar="NAME",
-        help=f"problems of the benchmark study, or all (default: its first {PROBLEMS})",
+        help=f"problems of the benchmark study, or all (default: its first {DEFAULT_PROBLEMS})",
     )
     for flag, default, meaning in [
         ("--seeds", SEEDS, "runs of each algorithm on each problem"),

@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from paretofolio.cli.benchmark import PROBLEMS
+from paretofolio.cli.flags import DEFAULT_PROBLEMS
 from paretofolio.cli.launch import check_folder, run_workflow
 from paretofolio.cli.summary import ranking
 from paretofolio.common.files import whole_file, write_text
@@ -55,7 +55,7 @@ def run_suite(arguments: argparse.Namespace) -> int:
 def suite(arguments: argparse.Namespace, functions: dict[str, str]) -> dict[str, Any]:
     """The study to run. ``functions`` holds each one's ``module:function`` by label."""
     source = load_study(SOURCE).model_dump(mode="json", exclude_defaults=True)
-    names = arguments.problems or list(source["problems"])[:PROBLEMS]
+    names = arguments.problems or list(source["problems"])[:DEFAULT_PROBLEMS]
     names = source["problems"] if names == ["all"] else names
     _check_known("--problems", names, list(source["problems"]))
     _check_known("--against", arguments.against, _OURS)
