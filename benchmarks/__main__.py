@@ -37,6 +37,7 @@ BENCHMARKS = {
     "profile": Entry("phases", 3),
     "milp": Entry("exact_points", 1, by_default=False),
     "reports": Entry("reports", 1, by_default=False),
+    "command": Entry("command", 1, by_default=False),
 }
 
 

@@ -18,7 +18,7 @@ from paretofolio.workflow.provenance import stage_costs
 SIZES = ((50, 2500, 90, None), (500, 5000, 600, 2000))
 CORES = 2
 TIME_LIMIT = 1800
-_COMMAND = "from paretofolio.cli.main import main; raise SystemExit(main())"
+COMMAND = "from paretofolio.cli.main import main; raise SystemExit(main())"
 
 
 def factor_prices(assets: int, days: int, seed: int = 0) -> pd.DataFrame:
@@ -49,7 +49,7 @@ def measure(assets: int, days: int) -> dict[str, float]:
     with TemporaryDirectory() as scratch:
         prices, out, log = (Path(scratch, name) for name in ("prices.csv", "out", "log"))
         factor_prices(assets, days).to_csv(prices, float_format="%.8g")
-        command = [sys.executable, "-c", _COMMAND, "run", str(prices), "--out", str(out)]
+        command = [sys.executable, "-c", COMMAND, "run", str(prices), "--out", str(out)]
         command += ["--holdings", "10", "--cores", str(CORES)]
         began, peak = time.monotonic(), 0.0
         with log.open("wb") as file, psutil.Popen(command, stdout=file, stderr=file) as process:
