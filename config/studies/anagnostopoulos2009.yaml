@@ -84,15 +84,15 @@ problems:
         asset_mutation: 0.1
         step: 0.1
         per_gene: false
-      pesa:
+      pesa: &pesa
         <<: *arrays
         title: PESA
         crossover: 0.7
         weight_mutation: 0.005
         asset_mutation: 0.005
         divisions: 100
-      spea2: { <<: *arrays, title: SPEA2 }
-      memetic: { title: Memetic (ours), role: addition, seeds: 10 }
+      spea2: &spea2 { <<: *arrays, title: SPEA2 }
+      memetic: &memetic { title: Memetic (ours), role: addition, seeds: 10 }
   es-k6:
     <<: *constrained
     constraints: &six { holdings: 6, min_weight: 0.01, class_blocks: 6, class_min: 0.05 }
@@ -101,6 +101,8 @@ problems:
     objectives: [mean, value_at_risk]
     exact: null
     hypervolume_reference: { value_at_risk: 0.03, mean: 0 }
+    # Here a memetic run costs five times as much as the others.
+    algorithms: { nsga2: *arrays, pesa: *pesa, spea2: *spea2, memetic: { <<: *memetic, seeds: 6 } }
   var-k6:
     <<: *value_at_risk
     constraints: *six

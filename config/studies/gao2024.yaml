@@ -92,7 +92,9 @@ readings:
   test-years:
     why: The table could come from one run on the two years that it reports.
     overrides:
-      problems: { mean-volatility-es-fit: { start: 2022-01-04, end: 2023-12-29 } }
+      problems:
+        mean-volatility-es-fit:
+          { start: 2022-01-04, end: 2023-12-29, algorithms: { nsga2: { seeds: 6 } } }
 
 claims:
   # The share by which either minimum may still fall.

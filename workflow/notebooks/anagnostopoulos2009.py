@@ -298,8 +298,8 @@ for problem, title in CONSTRAINED.items():
 page.table(
     "memetic",
     pd.DataFrame(rows),
-    f"Medians over {len(results.seeds('es-k10', 'memetic'))} seeds, against the best of the "
-    "paper's three algorithms. Wins are significant rank tests, after Holm's correction.",
+    "Medians over seeds, against the best of the paper's three algorithms. Wins are significant "
+    "rank tests, after Holm's correction.",
     {"ε": ".4f", "Gain": "+.2%", "Largest p": "#.2g", "*": ".2f"},
 )
 page.figure(
