@@ -61,6 +61,8 @@ def test_numbered_assets_may_outnumber_the_dates():
         ({"A0": 60, "A2": 40}, "sum to 100"),
         ({"A0": 0.6, "A22": 0.4}, "60.0% of its weight .* lack A22. Did you mean 'A2'"),
         ({"A0": 0.6}, "60.0% of its weight"),
+        (WEIGHTS | {"X": 0.5, "Y": -0.5}, "50.0% of its gross weight .* lack X, Y"),
+        ({"A0": 1.3, "Y": -0.3}, "81.2% of its gross weight"),
         ({"A0": 1.2, "A1": -0.2}, "gives A1 the weight -0.2"),
         ({"A0": 1.0, "A1": np.nan}, "gives A1 the weight nan"),
         (EARNED.to_dict(), "or a Series of returns by date"),
@@ -73,9 +75,9 @@ def test_refusals(weights, words):
         benchmark_returns(weights, RETURNS)
 
 
-def read(tmp_path, text):
+def read(tmp_path, text, **keys):
     (path := tmp_path / "fund.csv").write_text(text)
-    settings = MandateSettings(benchmark=str(path))
+    settings = MandateSettings(benchmark=str(path), **keys)
     return read_mandate(settings, [], RETURNS[1:], PRICES, ReadOptions(), 252)
 
 
@@ -87,6 +89,8 @@ def read(tmp_path, text):
         "Ticker;Weight\na0;60,0\na2;40,0\n",
         "date,ticker,shares,% of net assets\n2020-02-25,A0,7,60%\n2020-02-25,A2,9,40%\n",
         "ticker,market value\nA0,1500\nA2,1000\nTotal,2500\n",
+        "ticker,value\nA0,1500\nA2,1000\n,2500\n",
+        "Id,Holding Percent,Maturity\nA0,60,2031-01-15\nA2,40,2035-06-15\nTotal holdings,100,\n",
     ],
 )
 def test_a_file_of_weights(tmp_path, text):
@@ -101,12 +105,35 @@ def test_a_small_part_that_the_data_lack_is_left_out_with_a_warning(tmp_path):
     assert "95.0% of its weight in the data's assets, which lack ZZ, USD" in mandate.notes[-1].text
 
 
+@pytest.mark.parametrize("nil", ["<0.01%", "< 0.01", "-", "—"])
+def test_a_weight_too_small_to_print_counts_as_0(tmp_path, nil):
+    mandate = read(tmp_path, f"Ticker,% of fund\nA1,{nil}\nA0,60.00%\nA2,40.00%\nZZ,{nil}\n")
+    np.testing.assert_allclose(mandate.benchmark, EARNED[1:])
+    assert "for A1, which counts as 0" in mandate.notes[0].text
+
+
+def test_a_holding_on_two_exchanges_is_added_up(tmp_path):
+    mandate = read(tmp_path, "ticker,value\nA0,50\nA2,40\nA0,10\n")
+    np.testing.assert_allclose(mandate.benchmark, EARNED[1:])
+    assert "Added up the rows of A0" in mandate.notes[0].text
+
+
+def test_benchmark_values_is_refused_beside_holdings(tmp_path):
+    with pytest.raises(pf.InputError, match=r"--benchmark-values\) describes a series by date"):
+        read(tmp_path, FUND, benchmark_values="percent")
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
         ("ticker,shares\nA0,60\nA2,40\n", "Head that column 'weight'"),
         ("ticker,weight\nX,0.6\nY,0.4\n", "names none of the assets"),
         ("ticker,weight\nA0,0.5\nA2,0.5\nY,99\n", "has 1.0% of its weight"),
+        ("ticker,value\nA0,60\nA1,#N/A\n", "no number for A1"),
+        ("date,ticker,value\n2020-01-31,A0,60\n2020-02-25,A2,40\n", "the dates 2020-01-31, 2020"),
+        ("January\nticker,value\nA0,6\nA2,4\nMay\nA0,1\nA2,9\n", "lists A0, A2 more than once"),
+        ("ticker,name,weight\nA0,Alder,100\n-,Swap,50\n-,Swap,-50\n", r"50.0% .* Swap \(short"),
+        ("Weighting,Market cap\n\n" + PRICES["A1"][:20].to_csv(), "must cover"),
     ],
 )
 def test_refused_files(tmp_path, text, words):

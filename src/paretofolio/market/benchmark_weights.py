@@ -12,7 +12,7 @@ from paretofolio.market.by_asset.table import near_miss
 from paretofolio.market.notes import some
 
 _ROUNDING = 0.005  # How far rounded weights may sum from 1 unremarked.
-_MOST, _LEAST = 1.02, 0.9  # Of their sum, and of their sum over the data's assets.
+_MOST, _LEAST = 1.02, 0.9  # Of their sum, and of the share that is in the data's assets.
 
 
 def is_by_asset(given: Any, returns: pd.DataFrame) -> bool:
@@ -46,25 +46,30 @@ def weighted_returns(
         weights[name] = float(weight)
     held = pd.Series(weights, dtype=float).reindex(assets, fill_value=0.0)
     lacking = [name for name, weight in weights.items() if weight and name not in assets]
-    lacking.sort(key=lambda name: -weights[name])
+    lacking.sort(key=lambda name: -abs(weights[name]))
     if not held.any():
         raise InputError(
             f"{source} holds none of the assets ({some(assets)}). Give weights under their names, "
             "or a Series of returns by date."
         )
-    if (total := max(math.fsum(weights.values()), held.sum())) > _MOST:
+    if (total := math.fsum(weights.values())) > _MOST:
         raise InputError(
             f"{source} has weights that sum to {total:g}. Give fractions that sum to 1."
         )
-    covered = f"{source} has {held.sum():.1%} of its weight in the data's assets"
+    # A short position that the data lack is missed as much as a long one.
+    share = held.sum() / max(math.fsum(map(abs, weights.values())), 1.0)
+    kind = "gross weight" if min(weights.values()) < 0 else "weight"
+    covered = f"{source} has {share:.1%} of its {kind} in the data's assets"
     if lacking:
         covered += f", which lack {some(lacking)}"
     hint = near_miss(lacking[0], held.index[held == 0]) if lacking else ""
-    if round(held.sum(), 9) < _LEAST:
+    if round(share, 9) < _LEAST:
         raise InputError(
             f"{covered}.{hint} Give its returns by date instead, or weights in the data's assets "
             "that sum to 1."
         )
-    if lacking or abs(held.sum() - 1) > _ROUNDING:
+    if lacking or share < 1 - _ROUNDING:
         warn(f"{covered}. That part was scaled to 100%.{hint}")
+    elif total > 1 + _ROUNDING:
+        warn(f"{source} has weights that sum to {total:g}. They were scaled to 1.")
     return returns @ (held / held.sum())

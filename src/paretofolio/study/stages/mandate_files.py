@@ -17,7 +17,7 @@ from paretofolio.market.by_asset.fund import lists_assets, read_fund
 from paretofolio.market.by_asset.holdings import Holdings, read_holdings
 from paretofolio.market.by_asset.reconcile import naming
 from paretofolio.market.limits import check_size
-from paretofolio.market.notes import Note
+from paretofolio.market.notes import Note, option
 from paretofolio.market.options import ReadOptions
 from paretofolio.market.sources.retrieval import sha256
 from paretofolio.solving.priors import folder_of_prior
@@ -59,6 +59,11 @@ def read_mandate(
         except InputError:
             if not lists_assets(path, list(returns.columns), options):
                 raise
+            if values:
+                raise InputError(
+                    f"{option('benchmark_values')} describes a series by date, but {path.name} "
+                    "lists holdings. Leave it out: weights in percent are recognised."
+                ) from None
             parts |= _fund(path, returns, options, notes)
     assets = list(returns.columns)
     if path := files.get("attributes"):
