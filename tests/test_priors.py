@@ -26,6 +26,7 @@ from sklearn.linear_model import LinearRegression
 
 import paretofolio as pf
 from paretofolio.estimator import ParetoPortfolio
+from paretofolio.market.factors import factor_returns
 from paretofolio.solving.priors import needs_factors, states_views
 
 RETURNS = synthetic_returns(6, 150)
@@ -158,7 +159,17 @@ def test_factors_are_matched_by_date_or_else_by_row():
     np.testing.assert_allclose(means(past, FACTORS[::-1]), expected)
     np.testing.assert_allclose(means(past, FACTORS.tz_localize("UTC")), expected)
     np.testing.assert_allclose(means(past, FACTORS.reset_index()), expected)
+    np.testing.assert_allclose(means(past, FACTORS[20:100].to_numpy()), expected)
     np.testing.assert_allclose(means(past.to_numpy(), FACTORS[20:100].to_numpy()), expected)
+
+
+def test_factors_meet_the_dates_as_a_benchmark_does():
+    weekly, expected = ((1 + each).cumprod()[::5].pct_change()[1:] for each in (RETURNS, FACTORS))
+    np.testing.assert_allclose(factor_returns(FACTORS, weekly), expected)
+    with pytest.warns(UserWarning, match="The factor market fits the assets far better 1 day"):
+        factor_returns(FACTORS[["market"]].shift(1), RETURNS[1:])
+    with pytest.warns(UserWarning, match="The factor market has no value on 1 date"):
+        assert factor_returns(FACTORS["market"].drop(RETURNS.index[9]), RETURNS).iloc[9, 0] == 0
 
 
 @pytest.mark.parametrize(
@@ -171,10 +182,10 @@ def test_factors_are_matched_by_date_or_else_by_row():
         (RETURNS, {"prior": BlackLitterman(["B == 0"])}, "cannot be fitted .* 2020-07-28: .*B"),
         (RETURNS, {"prior": factor_model()}, "Give factors"),
         (RETURNS, {"factors": FACTORS}, "Give prior"),
-        (RETURNS, {"prior": factor_model(), "factors": FACTORS[1:]}, "lacks a return at 2020-01"),
-        (RETURNS, {"prior": factor_model(), "factors": FACTORS.to_numpy()[1:]}, "149 full rows"),
-        (RETURNS, {"prior": factor_model(), "factors": 100 + FACTORS}, "factors .* like prices"),
-        (RETURNS[::5], {"prior": factor_model(), "factors": FACTORS}, "shorter periods"),
+        (RETURNS, {"prior": factor_model(), "factors": FACTORS[1:]}, "market must cover"),
+        (RETURNS, {"prior": factor_model(), "factors": FACTORS.to_numpy()[1:]}, "or 150 numbers"),
+        (RETURNS, {"prior": factor_model(), "factors": 100 + FACTORS}, "market looks like prices"),
+        (RETURNS, {"prior": factor_model(), "factors": FACTORS[["style"] * 2]}, "Two factors"),
         (pf.Moments(RETURNS.mean(), RETURNS.cov()), {"prior": POOLED}, "needs a history"),
     ],
 )

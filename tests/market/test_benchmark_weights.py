@@ -67,7 +67,7 @@ def test_numbered_assets_may_outnumber_the_dates():
         ({"A0": 1.0, "A1": np.nan}, "gives A1 the weight nan"),
         (EARNED.to_dict(), "or a Series of returns by date"),
         (pd.Series([0.5, 0.5], ["A0", "A0"]), "names A0 twice"),
-        (pd.Series([0.5, 0.5], ["a0", "a2"]), "or weights under the assets' names"),
+        (pd.Series([0.5, 0.5], ["a0", "a2"]), "Or give weights under the assets' names"),
     ],
 )
 def test_refusals(weights, words):

@@ -39,7 +39,7 @@ def labelled(*sectors):
         ({"at_least": {"esg": 0.6}}, "give 60."),
         ({"mean": pd.Series(0.1, MARKET.returns.columns)}, "2,520% a year"),
         ({"covariance": 252 * MARKET.returns.cov()}, "divide them by 252"),
-        ({"benchmark": (1 + INDEX).cumprod() - 1}, "(1 + benchmark).pct_change()"),
+        ({"benchmark": (1 + INDEX).cumprod() - 1}, "(1 + series).pct_change()"),
         ({"benchmark": 20 * INDEX}, "divide them by 100"),
         ({"benchmark": INDEX.shift(1).fillna(0)}, "1 day later"),
         (

@@ -10,6 +10,7 @@ from tiny_study import run_study, study_on
 
 from paretofolio import InputError
 from paretofolio.checks.recompute import front_faults, table_faults
+from paretofolio.study.stages.input_warnings import input_warnings
 from paretofolio.study.stages.look_ahead import look_ahead
 from paretofolio.study.storage.layout import Layout
 from paretofolio.workflow.code import own_code
@@ -78,6 +79,12 @@ def test_views_and_a_funds_weights_are_look_ahead_and_verify_finds_the_module(tm
     views, weights = look_ahead(results)
     assert "the views in beliefs:viewed" in views
     assert "the benchmark's weights in fund.csv" in weights
+
+
+def test_a_shifted_factor_is_doubted_once(tmp_path):
+    results = run(tmp_path, "beliefs:model", FACTORS[["market"]].shift(1).fillna(0))
+    (doubt,) = [text for text in input_warnings(results, "p") if "far better" in text]
+    assert doubt.startswith("The factor market in factors.csv fits the assets far better 1 day")
 
 
 def test_rates_from_a_score_are_look_ahead(tmp_path):

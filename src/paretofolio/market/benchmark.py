@@ -1,5 +1,8 @@
-"""How a benchmark meets the assets' dates, whether it comes from a file or from memory."""
+"""A benchmark's returns: from a series, or from constant weights in the assets."""
 
+import math
+from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -7,264 +10,83 @@ import pandas as pd
 
 from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError, warn
-from paretofolio.market.benchmark_weights import is_by_asset, weighted_returns
-from paretofolio.market.cleaning import anomalies
-from paretofolio.market.frames import as_dates
-from paretofolio.market.frequency import periods_per_year
-from paretofolio.market.notes import count, option, some
+from paretofolio.market.alignment import Unmatched, aligned_returns
+from paretofolio.market.by_asset.table import near_miss
+from paretofolio.market.notes import some
 
-HOLIDAYS = _WEEK = pd.Timedelta(days=7)
-_LONG_WEEKEND = pd.Timedelta(days=4)
-_MOST_CARRIED = 0.2  # Of the dates. Two markets' holidays differ on far fewer.
-_FEWEST_FOR_TIMING = 20
-_WILD_TIMES, _WILD_YEARLY = 3, 0.6  # Volatility: against the wildest asset's, and in a year.
+_ROUNDING = 0.005  # How far rounded weights may sum from 1 unremarked.
+_MOST, _LEAST = 1.02, 0.9  # Of their sum, and of the share that is in the data's assets.
 
 
 def benchmark_returns(given: Any, returns: pd.DataFrame) -> Floats:
     """A benchmark in memory, for each row of ``returns``: by asset, by date, or row by row."""
-    dates = returns.index
     if hasattr(given, "columns") and len(given.columns) == 1:
         given = given[given.columns[0]]
     elif getattr(given, "shape", ())[1:] == (1,):
         given = given[:, 0]
-    if is_by_asset(given, returns):
+    if _is_by_asset(given, returns):
         return np.array(weighted_returns(given, returns), dtype=float)
-    if isinstance(given, pd.Series) and not is_numbered(dates):
-        given, dates = _comparable(given, dates)
-        returns = returns.set_axis(dates)
-    else:
-        given = _row_by_row(given, dates)
-    _check_returns(given.dropna(), _periods(dates))
-    if _has_other_periods(given, dates):
-        if len(gaps := given[given.isna()].loc[dates[0] : dates[-1]].index):
-            warn(f"The benchmark has gaps ({some(gaps.date, 3)}), which count as returns of 0.")
-        levels = levels_of(given.dropna(), dates)
-        values = over_periods(levels, dates, None, "The benchmark", from_returns=True)
-    else:
-        values = given if given.index.equals(dates) else given.reindex(dates)
-        for date in dates[values.isna()][:1]:
-            raise InputError(
-                f"The benchmark has no return at {date}. Fill it in, or drop that date from both."
-            )
-        levels = (1 + values).cumprod()
-    if doubt := wild_swings(values, returns):
-        warn(f"The benchmark {doubt}. If its returns are in percent, divide them by 100.")
-    doubt_timing(levels, returns)
-    return np.array(values, dtype=float)
-
-
-def is_numbered(labels: pd.Index) -> bool:
-    return labels.dtype.kind == "i" and np.array_equal(labels, np.arange(len(labels)))
-
-
-def _row_by_row(given: Any, dates: pd.Index) -> pd.Series:
     try:
-        values = np.array(given, dtype=float)
-    except (TypeError, ValueError):
-        values = np.empty(0)
-    if values.shape != (len(dates),):
-        raise InputError(
-            f"benchmark must be returns: a Series by date, or {len(dates)} numbers, one for each "
-            "row of the assets' returns. Or give weights, as a dictionary by asset."
-        )
-    return pd.Series(values, dates)
+        return aligned_returns(given, returns, "The benchmark")
+    except Unmatched as fault:
+        raise InputError(f"{fault} Or give weights under the assets' names.") from None
 
 
-def _comparable(given: pd.Series, dates: pd.Index) -> tuple[pd.Series, pd.Index]:
-    """The benchmark as numbers, and both with labels that can be compared."""
-    labels = given.index
-    if isinstance(dates, pd.DatetimeIndex) and (own := as_dates(labels)) is not None:
-        labels, dates = on_one_calendar(own, dates)
-    given = _row_by_row(given, labels)
-    if labels.equals(dates):
-        return given, dates
-    for twice in labels[labels.duplicated()][:1]:
-        raise InputError(f"The benchmark has two returns at {twice}. Keep one.")
-    if not labels.isin(dates).any() and not _both_dated(labels, dates):
-        raise InputError(
-            f"The benchmark and the returns share no date: they start at {labels.min()!r} and "
-            f"{dates[0]!r}. Give both the same kind of index, or weights under the assets' names."
-        )
-    return given.sort_index(), dates
-
-
-def on_one_calendar(own: pd.DatetimeIndex, dates: pd.DatetimeIndex) -> tuple[pd.Index, pd.Index]:
-    """Without time zones, and without times of day unless a day has several.
-
-    The same instants in two zones are the same dates. Otherwise a date stays as it is written.
-    """
-    if own.tz is not None and dates.tz is not None and own.tz_convert(dates.tz).isin(dates).any():
-        own = own.tz_convert(dates.tz)
-    own, dates = own.tz_localize(None), dates.tz_localize(None)
-    if own.normalize().is_unique and dates.normalize().is_unique:
-        return own.normalize(), dates.normalize()
-    return own, dates
-
-
-def _both_dated(labels: pd.Index, dates: pd.Index) -> bool:
-    in_order = dates.is_monotonic_increasing and dates.is_unique
-    return in_order and all(isinstance(each, pd.DatetimeIndex) for each in (labels, dates))
-
-
-def _has_other_periods(given: pd.Series, dates: pd.Index) -> bool:
-    """Whether it lacks some of the assets' dates, or has others between them."""
-    if given.index.equals(dates):
+def _is_by_asset(given: Any, returns: pd.DataFrame) -> bool:
+    """Whether a benchmark in memory is weights. Numbers as labels may be rows as well as assets."""
+    if not isinstance(given, pd.Series):
+        return isinstance(given, Mapping)
+    labels = set(map(str, given.index))
+    if labels.isdisjoint(returns.columns):
         return False
-    if _both_dated(given.index, dates):
-        return not given.loc[dates[0] : dates[-1]].index.equals(dates)
-    shared = np.flatnonzero(given.index.isin(dates))
-    _report_left_out(shared[-1] - shared[0] + 1 - len(shared))
-    return False
+    numbers_the_rows = given.index.dtype.kind in "iu" and len(given) == len(returns)
+    return not (numbers_the_rows or labels.issuperset(map(str, returns.index)))
 
 
-def _report_left_out(number: int) -> None:
-    if number:
-        warn(
-            f"Left out {number} of the benchmark's returns, at dates between those of the assets. "
-            "The tracking error is only right if both cover the same periods."
-        )
-
-
-def _periods(dates: pd.Index) -> float:
-    """In a year. Rows without dates are judged as months, which is the mildest usual case."""
-    return periods_per_year(dates) if isinstance(dates, pd.DatetimeIndex) else 12.0
-
-
-def _check_returns(given: pd.Series, periods: float) -> None:
-    for date, value in given[np.isinf(given) | (given < -1)].head(1).items():
-        raise InputError(
-            f"The benchmark's return at {date} is {value}. It needs fractions (0.01 for 1%) of at "
-            "least -1. If they are percent, divide them by 100."
-        )
-    if given.empty:
-        raise InputError("The benchmark has no returns. Give one for each date.")
-    if_cumulative = "If they are cumulative returns, give (1 + benchmark).pct_change()."
-    if given.min() > 0 and given.median() > 0.5:
-        raise InputError(
-            "The benchmark looks like prices. Give its returns, as from pct_change(). "
-            + if_cumulative
-        )
-    if anomalies.levels(given.to_numpy()[:, None], periods)[1].any():
-        warn(f"The benchmark's values change little from row to row. {if_cumulative}")
-
-
-def wild_swings(benchmark: pd.Series, returns: pd.DataFrame) -> str | None:
-    """Words for a benchmark that swings far more than any asset, as one in a wrong unit does."""
-    own, wildest = np.array([benchmark.std(), returns.std().max()]) * _periods(returns.index) ** 0.5
-    cumulative = anomalies.levels(benchmark.to_numpy()[:, None], _periods(returns.index))[1].any()
-    if own > max(_WILD_TIMES * wildest, _WILD_YEARLY) and not cumulative:
-        return f"swings {own / max(wildest, 1e-9):,.0f} times as much as the wildest asset"
-    return None
-
-
-def usual_step(dates: pd.Index) -> pd.Timedelta:
-    return pd.Series(dates).diff().median() if len(dates) > 1 else pd.Timedelta(days=1)
-
-
-def levels_of(returns: pd.Series, dates: pd.Index) -> pd.Series:
-    """The index that has these returns, for assets whose own returns have these ``dates``."""
-    levels, first, step = (1 + returns).cumprod(), returns.index[0], usual_step(returns.index)
-    if first > dates[0]:
-        return levels
-    # No date says when its first period began. It is the assets' own, if both end together and are
-    # as long. Otherwise it began a step before, give or take a holiday.
-    if first == dates[0] and step > usual_step(dates) / 2:
-        began = first - 2 * step - HOLIDAYS
-    else:
-        began = min(first - 1.25 * step, first - pd.offsets.BDay(2))
-    return pd.concat([pd.Series([1.0], index=[began], name=levels.name), levels])
-
-
-def over_periods(
-    levels: pd.Series, dates: pd.Index, starts: pd.Index | None, source: str, from_returns: bool
+def weighted_returns(
+    given: Mapping[Any, Any] | pd.Series, returns: pd.DataFrame, source: str = "The benchmark"
 ) -> pd.Series:
-    """The returns of an index over the assets' periods, which run from ``starts`` to ``dates``.
+    """Σ weight × return at each date, as if the weights were restored in every period.
 
-    So a finer series is compounded. Without ``starts``, they are inferred from the dates. Levels
-    ``from_returns`` are those of :func:`levels_of`, whose first date is only a guess.
+    A small part that is not in the data, such as a fund's cash, is left out, and the rest scaled
+    to 1. A larger one is refused, since what is left would be another benchmark.
     """
-    quotes, step = levels.index, usual_step(dates)
-    starts = _starts(dates, quotes, step) if starts is None else starts
-    if from_returns and starts[0] < quotes[0] < dates[0]:
-        warn(f"{source} starts on {quotes[1].date()}, and so covers only part of the first period.")
-        starts = starts[1:].insert(0, quotes[0])
-    needed = starts.union(dates)
-    if quotes[0] > needed[0] or needed[-1] - quotes[-1] > min(HOLIDAYS, 4 * step):
+    assets = list(returns.columns)
+    weights: dict[str, float] = {}
+    for label, weight in given.items():
+        name = str(label)
+        if name in weights:
+            raise InputError(f"{source} names {name} twice. Keep one.")
+        is_number = isinstance(weight, Real) and math.isfinite(weight)
+        if not is_number or (weight < 0 and name in assets):
+            raise InputError(f"{source} gives {name} the weight {weight}. Give one from 0 to 1.")
+        weights[name] = float(weight)
+    held = pd.Series(weights, dtype=float).reindex(assets, fill_value=0.0)
+    lacking = [name for name, weight in weights.items() if weight and name not in assets]
+    lacking.sort(key=lambda name: -abs(weights[name]))
+    if not held.any():
         raise InputError(
-            f"{source} must cover the periods that end on {dates[0].date()} to {dates[-1].date()}, "
-            f"but of those it has {max(quotes[0], needed[0]).date()} to {quotes[-1].date()}. "
-            f"Extend it, or narrow the data with {option('start')} and {option('end')}."
+            f"{source} holds none of the assets ({some(assets)}). Give weights under their names, "
+            "or a Series of returns by date."
         )
-    quoted = quotes[quotes.get_indexer(needed, method="pad")]
-    due = needed
-    if step >= _WEEK and (quotes[1:].day_of_week < 5).all():  # A week may be dated Sunday.
-        due = needed - pd.to_timedelta(np.maximum(needed.day_of_week - 4, 0), unit="D")
-    age = (due - quoted).where(~(from_returns & (quoted == quotes[0])), pd.Timedelta(0))
-    carried = needed[age > min(step / 4, _LONG_WEEKEND)]
-    lack = f"{source} has no value on {count(len(carried), 'date')} ({some(carried.date, 3)})"
-    if (age > step / 4).mean() > _MOST_CARRIED:
-        raise InputError(f"{lack} of the assets' {len(needed):,}. Give it on the same dates.")
-    if len(carried):
-        warn(f"{lack}, where its last one is carried over.")
-    skipped = quotes.searchsorted(starts[1:], "right") - quotes.searchsorted(dates[:-1], "right")
-    _report_left_out(int(np.maximum(skipped, 0).sum()))
-    growth = levels.asof(dates).to_numpy() / levels.asof(starts).to_numpy()
-    return pd.Series(growth - 1, index=dates, name=str(levels.name))
-
-
-def _starts(dates: pd.Index, quotes: pd.Index, step: pd.Timedelta) -> pd.Index:
-    """Where each return's period begins, which a table of returns does not say.
-
-    At the date before it; or, at first and after a gap, one step earlier.
-    """
-    earlier = dates - step
-    if step > 3 * _WEEK and (dates.day > 21).all():  # Months differ in length, so go by their ends.
-        earlier = earlier - _WEEK + pd.offsets.MonthEnd(0)
-    # The benchmark's last close by then, unless it has none so early.
-    places = quotes.get_indexer(earlier, method="pad")
-    guessed = quotes[places].where(places >= 0, earlier)
-    previous = dates[:-1].insert(0, dates[0] - 2 * step)
-    return previous.where(dates - previous <= 1.5 * step, guessed)
-
-
-def doubt_timing(levels: pd.Series, returns: pd.DataFrame) -> None:
-    """A benchmark moves with the assets on the same day. Warn if it does so far more on another.
-
-    The fit is the correlation with the assets' average, or with one of them if that is higher.
-    It is tried with the benchmark's quotes moved by up to a period, either way.
-    """
-    dates, table = returns.index, returns.to_numpy()
-    if levels.index.equals(dates):
-        places = np.arange(len(dates))
-    else:
-        places = levels.index.get_indexer(dates, method="pad")
-    reach = max(int(np.median(np.diff(places))), 1) if len(places) > 1 else 1
-    rows = np.flatnonzero((places[:-1] >= reach) & (places[1:] < len(levels) - reach)) + 1
-    if len(rows) < _FEWEST_FOR_TIMING:
-        return
-    shifts = np.arange(-reach, reach + 1)
-    ends, starts = (levels.to_numpy()[places[at, None] + shifts] for at in (rows, rows - 1))
-    with np.errstate(all="ignore"):
-        assets = np.column_stack([table[rows], table[rows].mean(axis=1)])
-        fits = (_standardised(assets).T @ _standardised(ends / starts)).max(axis=0) / len(rows)
-    own, best = fits[reach], fits.max()
-    # Fisher's transform of a correlation has the standard error 1 / √T.
-    gain = np.diff(np.arctanh(np.clip([own, best], -0.999, 0.999)))[0] * np.sqrt(len(rows))
-    if best > max(0.5, own + 0.2) and gain > 4:
-        shift = shifts[fits.argmax()]
-        apart = count(abs(int(shift)), "row")
-        if isinstance(levels.index, pd.DatetimeIndex):
-            moved = levels.index[places[rows] + shift] - levels.index[places[rows]]
-            apart = count(abs(moved.to_series().median().days), "day")
-        warn(
-            f"The benchmark fits the assets far better {apart} apart: their correlation is "
-            f"{best:.2f} with its values of {apart} {'later' if shift > 0 else 'earlier'}, and "
-            f"{own:.2f} as dated. The tracking error is then wrong. Date both by the day of their "
-            "close; weekly and monthly prices often carry the period's first day instead."
+    if (total := math.fsum(weights.values())) > _MOST:
+        raise InputError(
+            f"{source} has weights that sum to {total:g}. Give fractions that sum to 1."
         )
-
-
-def _standardised(table: Floats) -> Floats:
-    """Each column with the mean 0 and the variance 1; a constant one is all 0."""
-    spread = table.std(axis=0)
-    return np.nan_to_num((table - table.mean(axis=0)) / np.where(spread > 1e-12, spread, np.inf))
+    # A short position that the data lack is missed as much as a long one.
+    share = held.sum() / max(math.fsum(map(abs, weights.values())), 1.0)
+    kind = "gross weight" if min(weights.values()) < 0 else "weight"
+    covered = f"{source} has {share:.1%} of its {kind} in the data's assets"
+    if lacking:
+        covered += f", which lack {some(lacking)}"
+    hint = near_miss(lacking[0], held.index[held == 0]) if lacking else ""
+    if round(share, 9) < _LEAST:
+        raise InputError(
+            f"{covered}.{hint} Give its returns by date instead, or weights in the data's assets "
+            "that sum to 1."
+        )
+    if lacking or share < 1 - _ROUNDING:
+        warn(f"{covered}. That part was scaled to 100%.{hint}")
+    elif total > 1 + _ROUNDING:
+        warn(f"{source} has weights that sum to {total:g}. They were scaled to 1.")
+    return returns @ (held / held.sum())

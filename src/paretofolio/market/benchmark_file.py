@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from paretofolio.errors import InputError, collected_warnings
-from paretofolio.market import benchmark
+from paretofolio.market import alignment
 from paretofolio.market.notes import Note, option, some
 from paretofolio.market.options import ReadOptions
 from paretofolio.market.returns import Cleaned, load
@@ -42,9 +42,8 @@ def read_benchmark(
             "Keep one."
         )
     with collected_warnings() as doubts:
-        levels, aligned = _series(cleaned, 0, returns.index, closes, path.name)
-        benchmark.doubt_timing(levels, returns)
-    if values is None and (swings := benchmark.wild_swings(aligned, returns)):
+        aligned = _aligned(cleaned, 0, returns, closes, f"The benchmark {path.name}")
+    if values is None and (swings := alignment.wild_swings(aligned, returns)):
         raise InputError(f"Read as {read_as}, the benchmark {path.name} {swings}. {_SAY_WHAT}")
     if values is None and read_as != options.values:
         doubts.append(f"Read {path.name} as {read_as}, unlike the assets.")
@@ -66,8 +65,9 @@ def read_factors(
     factors = {}
     with collected_warnings() as doubts:
         for place, name in enumerate(cleaned.returns):
-            factors[name] = _series(cleaned, place, returns.index, closes, path.name)[1]
-            if swings := benchmark.wild_swings(factors[name], returns):
+            source = f"The factor {name} in {path.name}"
+            factors[name] = _aligned(cleaned, place, returns, closes, source)
+            if swings := alignment.wild_swings(factors[name], returns):
                 raise InputError(f"Read as {read_as}, the factor {name} {swings}. {remedy}")
     doubts += [f"Factors: {note.text}" for note in cleaned.notes if note.level == "warning"]
     notes += [Note("warning", text) for text in doubts]
@@ -75,23 +75,26 @@ def read_factors(
     return pd.DataFrame(factors)
 
 
-def _series(
-    cleaned: Cleaned, place: int, dates: pd.Index, closes: pd.Index, file: str
-) -> tuple[pd.Series, pd.Series]:
-    """One column's levels, and its returns over the assets' periods."""
+def _aligned(
+    cleaned: Cleaned, place: int, returns: pd.DataFrame, closes: pd.Index, source: str
+) -> pd.Series:
+    """One column's returns over the assets' periods."""
+    dates = returns.index
     if cleaned.prices is None:
-        levels = benchmark.levels_of(cleaned.returns.iloc[:, place], dates)
+        levels = alignment.levels_of(cleaned.returns.iloc[:, place], dates)
     else:
         levels = cleaned.prices.iloc[:, place]
     starts = closes[:-1] if len(closes) > len(dates) else None
-    return levels, benchmark.over_periods(levels, dates, starts, file, cleaned.prices is None)
+    aligned = alignment.over_periods(levels, dates, starts, source, cleaned.prices is None)
+    alignment.doubt_timing(levels, returns, source)
+    return aligned
 
 
 def _loaded(
     path: Path, closes: pd.Index, options: ReadOptions, values: str | None
 ) -> tuple[Cleaned, str]:
     """Unless told, it is of the assets' own kind, or else of the other if only that makes sense."""
-    margin = benchmark.usual_step(closes) + benchmark.HOLIDAYS
+    margin = alignment.usual_step(closes) + alignment.HOLIDAYS
     span = {"start": (closes[0] - margin).date(), "end": closes[-1].date()}
     shared = options.model_dump(include={"bad_values", "date_order", "decimal", "encoding"})
     other = "returns" if options.values == "prices" else "prices"

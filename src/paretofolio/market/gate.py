@@ -32,7 +32,7 @@ _IF_PERCENT = {
 
 def checked_returns(table: Any) -> tuple[tuple[str, ...], Floats, pd.Index]:
     """A table in memory as its assets' names, its returns (assets × dates) and its rows' labels."""
-    frame = _dated(as_frame(table))
+    frame = indexed_by_date(as_frame(table))
     if frame.shape[0] < 2 or frame.shape[1] < 1:
         raise InputError(
             f"The returns need at least two dates and one asset, but have the shape "
@@ -106,7 +106,7 @@ def _judge_unit(returns: pd.DataFrame, values: str | None, periods: float | None
     return []
 
 
-def _dated(frame: pd.DataFrame) -> pd.DataFrame:
+def indexed_by_date(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with its dates as its index, wherever they were."""
     if (dates := as_dates(frame.index)) is not None:
         frame = frame.set_axis(dates)

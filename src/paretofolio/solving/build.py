@@ -11,6 +11,7 @@ from paretofolio.common.arrays import Floats
 from paretofolio.common.spelling import doubt_groups
 from paretofolio.errors import InputError
 from paretofolio.market.benchmark import benchmark_returns
+from paretofolio.market.factors import factor_returns
 from paretofolio.market.frequency import periods_per_year
 from paretofolio.market.gate import checked_returns
 from paretofolio.market.moments import Moments
@@ -58,12 +59,13 @@ def build_problem(
     prior: Any = None,
     factors: Any = None,
     study_periods: float | None = None,
+    aligned: bool = False,
 ) -> Problem:
     """Check everything and assemble a problem. The keywords are those of ``optimize``.
 
     ``data`` is a table of returns (dates × assets), or moments: anything with ``assets``, ``mean``
     and ``covariance``. A study gives ``study_periods``, the periods in its year, which its dates
-    need not show. Its benchmark has then been checked already, and is on the data's dates.
+    need not show. Its benchmark and factors are ``aligned``: checked, and on the data's dates.
     """
     check_objectives(objectives)
     if not isinstance(alpha, int | float) or not 0 < alpha <= 1:
@@ -85,8 +87,9 @@ def build_problem(
     periods = history.periods_per_year if study_periods is None else study_periods
     classes = assign_classes(constraints, assets)[0]
     doubt_groups("classes", classes)
+    factors = history.on_dates("A factor", factors, None if aligned else factor_returns)
     fitted = history.distribution(mean, covariance, prior, factors)
-    benchmark = history.benchmark(benchmark, checked=study_periods is not None)
+    benchmark = history.on_dates("A benchmark", benchmark, None if aligned else benchmark_returns)
     problem = Problem(
         assets=assets,
         **fitted._asdict(),
@@ -174,16 +177,13 @@ class _History(NamedTuple):
             given = "sample"
         return estimate(given, self.series, self.assets)
 
-    def benchmark(self, given: Any, checked: bool) -> Floats | None:
+    def on_dates(self, what: str, given: Any, align: Callable[..., Any] | None) -> Any:
+        """An outside series or table, for these dates. Without ``align`` it has them already."""
         if given is None:
             return None
         if self.dates is None:
-            raise InputError(
-                "A benchmark needs a history of returns, not only means and covariances."
-            )
-        if checked:
-            return np.array(given.loc[self.dates], dtype=float)
-        return benchmark_returns(given, self.returns)
+            raise InputError(f"{what} needs a history of returns, not only means and covariances.")
+        return given.loc[self.dates] if align is None else align(given, self.returns)
 
 
 def _is_sample(estimator: Any) -> bool:

@@ -17,7 +17,6 @@ from paretofolio.common.arrays import Floats, aligned
 from paretofolio.common.functions import import_function
 from paretofolio.common.semidefinite import semidefinite
 from paretofolio.errors import InputError, warn
-from paretofolio.market.factors import factor_returns
 from paretofolio.market.notes import count, some
 from paretofolio.problem.model import Scenarios
 
@@ -28,15 +27,15 @@ class Distribution(NamedTuple):
     series: Floats  # Assets × scenarios. Dated ones are the last periods of the history.
     scenarios: Scenarios = "dated"
 
-    def by_scenario(self, by_date: Floats | None) -> Floats | None:
+    def by_scenario(self, by_date: Floats | pd.Series | None) -> Floats | None:
         """A series over the history, such as a benchmark's. Other scenarios have no value of it."""
         if by_date is None or self.scenarios != "dated":
             return None
-        return by_date[-self.series.shape[1] :]
+        return np.array(by_date, dtype=float)[-self.series.shape[1] :]
 
 
-def fit_prior(prior: Any, returns: pd.DataFrame, factors: Any) -> Distribution:
-    """Fit a clone of ``prior`` to ``returns`` (dates × assets), and to the factors at its dates."""
+def fit_prior(prior: Any, returns: pd.DataFrame, factors: pd.DataFrame | None) -> Distribution:
+    """Fit a clone of ``prior`` to ``returns`` (dates × assets), and to factors on its dates."""
     from sklearn import clone, config_context
 
     _check_prior(prior)
@@ -49,7 +48,7 @@ def fit_prior(prior: Any, returns: pd.DataFrame, factors: Any) -> Distribution:
             "TimeSeriesFactorModel(), as the prior or as its prior_estimator."
         )
         factors = None
-    metadata = {} if factors is None else {"factors": factor_returns(factors, returns.index)}
+    metadata = {} if factors is None else {"factors": factors}
     try:
         # Routing takes the factors to a model inside another, such as Black-Litterman.
         with config_context(enable_metadata_routing=True), _repeatable_draws():

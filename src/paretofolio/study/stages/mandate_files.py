@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from paretofolio.errors import InputError, collected_warnings, suggest
-from paretofolio.market.benchmark import doubt_timing
+from paretofolio.market.alignment import doubt_timing
+from paretofolio.market.benchmark import weighted_returns
 from paretofolio.market.benchmark_file import read_benchmark, read_factors
-from paretofolio.market.benchmark_weights import weighted_returns
 from paretofolio.market.by_asset.attributes import read_attributes
 from paretofolio.market.by_asset.forecasts import read_covariances, read_means
 from paretofolio.market.by_asset.fund import lists_assets, read_fund
@@ -50,7 +50,7 @@ def read_mandate(
         returns = returns.drop(columns=name)
         notes.append(Note("info", f"{name} is the benchmark, and so is not one of the assets."))
         with collected_warnings() as doubts:
-            doubt_timing((1 + parts["benchmark"]).cumprod(), returns)
+            doubt_timing((1 + parts["benchmark"]).cumprod(), returns, "The benchmark")
         notes += [Note("warning", text) for text in doubts]
     elif path := files.get("benchmark"):
         values = settings.benchmark_values

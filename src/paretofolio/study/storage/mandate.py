@@ -39,7 +39,8 @@ class Mandate:
             "mean": self.mean or settings.mean,
             "covariance": self.covariance or settings.covariance,
             "prior": self.prior(settings),
-            "factors": self.factors and pd.DataFrame(self.factors),
+            "factors": self.factors and pd.DataFrame(self.factors).rename(index=pd.Timestamp),
+            "aligned": True,
         }
 
     def prior(self, settings: MandateSettings) -> Any:
