@@ -1,6 +1,7 @@
 """What the readers tell the user, and the phrases that their messages share."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -17,6 +18,14 @@ def option(name: str, value: object = None) -> str:
     """Name an option for those who use it as a keyword, as a key in YAML and as a flag."""
     flag = "--" + name.replace("_", "-")
     return f"{name} ({flag})" if value is None else f"{name}={value} ({flag} {value})"
+
+
+def naming(key: str, labels: Sequence[str], most: int | None = 20) -> str:
+    """The flag that names these rows, ready to be typed, and its key in a study."""
+    # A word that starts with a dash would be taken for a flag, and punctuation is not compared.
+    names = dict.fromkeys(re.sub(r"['\x00-\x1f]", " ", label).lstrip("- ") for label in labels)
+    typed = " ".join(f"'{name}'" for name in list(names)[:most])
+    return f"{key} (--{key.replace('_', '-')} {typed})"
 
 
 def some(items: Iterable[object], most: int = 6) -> str:

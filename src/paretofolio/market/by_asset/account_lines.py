@@ -3,11 +3,12 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, pairwise
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -241,6 +242,28 @@ class Line:
         ticker = len(symbol.split()) == 1 and not re.match("[A-Z][a-z]", symbol)
         quoted = bool(self.stray) and (self.figure("price") or 0) > 0
         return ticker and quoted and not words.mentions_cash(symbol)
+
+
+# A figure is set "aside", with a warning, if it is probably no money.
+Role = Literal["position", "cash", "total", "ignored", "aside", "unknown"]
+Roles = dict[Line, Role]  # In the file's order.
+
+
+def having(roles: Roles, *wanted: Role) -> list[Line]:
+    return [line for line, role in roles.items() if role in wanted]
+
+
+def unit_price(line: Line, prices: Mapping[str, float]) -> float:
+    """The file's, or else the data's. Without either it is 1, as that of a money fund is."""
+    return line.figure("price") or prices.get(line.asset or "", 1.0)
+
+
+def worth(line: Line, prices: Mapping[str, float]) -> float | None:
+    if (value := line.figure("value")) is not None:
+        return value
+    if (shares := line.figure("shares")) is None:
+        return None
+    return shares * unit_price(line, prices)
 
 
 def read_lines(

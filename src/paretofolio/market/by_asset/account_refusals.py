@@ -5,11 +5,10 @@ from collections.abc import Mapping, Sequence
 
 from paretofolio.errors import InputError
 from paretofolio.market.by_asset import account_words as words
-from paretofolio.market.by_asset.account_lines import Line
+from paretofolio.market.by_asset.account_lines import Line, Roles, having
 from paretofolio.market.by_asset.account_roles import as_totals
-from paretofolio.market.by_asset.reconcile import Roles, having, naming
 from paretofolio.market.by_asset.table import near_miss
-from paretofolio.market.notes import some
+from paretofolio.market.notes import naming, some
 from paretofolio.market.reading.cells import at
 
 

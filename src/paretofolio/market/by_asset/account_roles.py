@@ -5,12 +5,11 @@ from collections.abc import Mapping, Sequence
 
 from paretofolio.errors import InputError
 from paretofolio.market.by_asset import account_words as words
-from paretofolio.market.by_asset import reconcile
-from paretofolio.market.by_asset.account_lines import Line
+from paretofolio.market.by_asset.account_lines import Line, Role, Roles, having
 from paretofolio.market.by_asset.account_titles import Stated
-from paretofolio.market.by_asset.reconcile import Role, Roles, having, naming
+from paretofolio.market.by_asset.account_totals import added_up
 from paretofolio.market.by_asset.table import near_miss
-from paretofolio.market.notes import some
+from paretofolio.market.notes import naming, some
 
 _MOST_TRIED = 100  # Of the unknown rows, each of which may be a total or the missing cash.
 
@@ -119,7 +118,7 @@ def settle_cash(roles: Roles, chosen: Roles, prices: Mapping[str, float]) -> Non
         if line.figure("value") == cash:
             del roles[line]
         elif words.is_cash(line.label) and line.figure("value") and not balances:
-            totals = reconcile.added_up(roles | {line: "cash"}, prices)
+            totals = added_up(roles | {line: "cash"}, prices)
             if any(rows and line in rows and len(rows) > 1 for _, rows in totals):
                 roles[line] = "cash"
 
@@ -129,7 +128,7 @@ def as_totals(
 ) -> dict[Line, list[Line]]:
     """Those of ``lines`` that are the sum of other rows, and those rows."""
     tried: Roles = dict.fromkeys(lines[:_MOST_TRIED], "total")
-    totals = reconcile.added_up(roles | tried, prices) if tried else ()
+    totals = added_up(roles | tried, prices) if tried else ()
     return {line: rows for line, rows in totals if rows and line in tried}
 
 

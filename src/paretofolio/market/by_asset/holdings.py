@@ -9,8 +9,8 @@ from pathlib import Path
 
 from paretofolio.errors import InputError
 from paretofolio.market.by_asset import account_words as words
-from paretofolio.market.by_asset import reconcile
-from paretofolio.market.by_asset.account_lines import Line, read_lines
+from paretofolio.market.by_asset.account_lines import Line, Roles, having, read_lines, unit_price
+from paretofolio.market.by_asset.account_prices import check_currencies, exchange_rate
 from paretofolio.market.by_asset.account_refusals import (
     no_number,
     refuse_debt,
@@ -23,8 +23,12 @@ from paretofolio.market.by_asset.account_roles import (
     settle_cash,
     settle_headings,
 )
-from paretofolio.market.by_asset.reconcile import Roles, having, naming, unit_price
-from paretofolio.market.notes import Note, count, quote, some
+from paretofolio.market.by_asset.account_totals import (
+    check_repeats,
+    check_share_of_account,
+    check_totals,
+)
+from paretofolio.market.notes import Note, count, naming, quote, some
 from paretofolio.market.options import ReadOptions
 
 _ROUNDING = 0.005  # How far rounded weights may sum above 1.
@@ -94,16 +98,16 @@ def read_holdings(
     if not any(amounts.values()) and not cash:
         raise InputError(f"{file} holds nothing. Fill it in, or leave it out.")
 
-    confirmed = reconcile.check_totals(file, roles, prices)
-    reconcile.check_repeats(file, roles, confirmed)
+    confirmed = check_totals(file, roles, prices)
+    check_repeats(file, roles, confirmed)
     _report(file, roles, chosen, confirmed, headings, notes)
     if unit == "weight":
         return Holdings(unit, _as_fractions(file, amounts, cash, notes))
-    reconcile.check_share_of_account(file, roles, notes)
+    check_share_of_account(file, roles, notes)
     if unit == "value":
-        reconcile.check_currencies(file, roles, notes)
+        check_currencies(file, roles, notes)
         return Holdings(unit, amounts, cash)
-    return Holdings(unit, amounts, cash / reconcile.exchange_rate(file, roles, prices, notes))
+    return Holdings(unit, amounts, cash / exchange_rate(file, roles, prices, notes))
 
 
 def _unit(lines: list[Line], priced: bool) -> str:

@@ -15,9 +15,8 @@ from paretofolio.market.by_asset.attributes import read_attributes
 from paretofolio.market.by_asset.forecasts import read_covariances, read_means
 from paretofolio.market.by_asset.fund import lists_assets, read_fund
 from paretofolio.market.by_asset.holdings import Holdings, read_holdings
-from paretofolio.market.by_asset.reconcile import naming
 from paretofolio.market.limits import check_size
-from paretofolio.market.notes import Note, option
+from paretofolio.market.notes import Note, naming, option
 from paretofolio.market.options import ReadOptions
 from paretofolio.market.sources.retrieval import sha256
 from paretofolio.solving.priors import folder_of_prior
