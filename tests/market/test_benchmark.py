@@ -76,6 +76,11 @@ def test_percent_is_refused_until_it_is_declared(tmp_path, percent):
     assert returns.tolist() == pytest.approx((percent[DAYS[1:]] / 100).tolist())
 
 
+def test_a_bad_cell_among_returns_is_named_though_the_assets_are_prices(tmp_path):
+    with pytest.raises(InputError, match="'#DIV/0!' on 2021-01-04, which is not a number"):
+        read(tmp_path, LEVELS.pct_change()[1:].astype(object).mask(DAYS[1:] == DAYS[1], "#DIV/0!"))
+
+
 def in_memory(benchmark, assets):
     with collected_warnings() as said:
         returns = benchmark_returns(benchmark, assets.to_frame())

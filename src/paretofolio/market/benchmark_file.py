@@ -30,7 +30,7 @@ def read_benchmark(
     try:
         cleaned, read_as = _loaded(path, closes, options, values)
     except InputError as fault:
-        if values is None and "benchmark_values" in _own_option(str(fault)):
+        if values is None and _blames_kind(fault):
             raise InputError(
                 f"The benchmark {path.name} holds neither prices nor returns as fractions. "
                 + _SAY_WHAT
@@ -60,8 +60,8 @@ def read_factors(
     try:
         cleaned, read_as = _loaded(path, closes, options, None)
     except InputError as fault:
-        is_of_unit = "(--values" in str(fault)
-        raise InputError(remedy if is_of_unit else f"The factors cannot be read. {fault}") from None
+        text = remedy if _blames_kind(fault) else f"The factors cannot be read. {fault}"
+        raise InputError(text) from None
     factors = {}
     with collected_warnings() as doubts:
         for place, name in enumerate(cleaned.returns):
@@ -106,7 +106,12 @@ def _loaded(
                 return load([path], stated), kind
             except InputError as fault:
                 faults.append(fault)
-    raise faults[1]  # Of the likelier kind, with the assets' options.
+    # Those with the assets' options. The likelier kind's comes first, unless it blames the kind.
+    raise min(faults[1::2], key=_blames_kind)
+
+
+def _blames_kind(fault: InputError) -> bool:
+    return "(--values" in str(fault)
 
 
 def _own_option(text: str) -> str:
