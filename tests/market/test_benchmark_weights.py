@@ -133,6 +133,7 @@ def test_benchmark_values_is_refused_beside_holdings(tmp_path):
         ("date,ticker,value\n2020-01-31,A0,60\n2020-02-25,A2,40\n", "the dates 2020-01-31, 2020"),
         ("January\nticker,value\nA0,6\nA2,4\nMay\nA0,1\nA2,9\n", "lists A0, A2 more than once"),
         ("ticker,name,weight\nA0,Alder,100\n-,Swap,50\n-,Swap,-50\n", r"50.0% .* Swap \(short"),
+        ("ticker,on,name,weight\nA0,,Alder,50\n-,A0,Call,50\n", "50.0% .* lack Call"),
         ("Weighting,Market cap\n\n" + PRICES["A1"][:20].to_csv(), "must cover"),
     ],
 )

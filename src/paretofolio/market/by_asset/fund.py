@@ -69,7 +69,8 @@ def read_fund(
         text = f"{path.name} has a dash or only an upper bound for {some(nil)}, which counts as 0."
         notes.append(Note("warning", text))
     rows = [(name, row) for name, row in table.own if not _NIL.fullmatch(at(row, place))]
-    rows += [(_name(label, row), row) for label, row in table.others if is_number(at(row, place))]
+    others = [(label, row) for label, row in table.others if is_number(at(row, place))]
+    rows += [(_described(row, assets) if is_gap(label) else label, row) for label, row in others]
     amounts = table.numbers(place, rows, not is_money)
     weights: dict[str, float] = defaultdict(float)
     for (name, row), amount in zip(rows, amounts, strict=True):
@@ -86,11 +87,10 @@ def read_fund(
     return {name: weight / whole for name, weight in weights.items()}
 
 
-def _name(label: str, row: Row) -> str:
-    """Cash and derivatives often have no ticker."""
-    if not is_gap(label):
-        return label
-    return next((cell for cell in row if not is_gap(cell) and not is_number(cell)), _NAMELESS)
+def _described(row: Row, assets: Sequence[str]) -> str:
+    """A name for cash or a derivative without a ticker. An option is not its underlying asset."""
+    texts = (cell for cell in row if not (is_gap(cell) or is_number(cell) or cell in assets))
+    return next(texts, _NAMELESS)
 
 
 def _is_total(name: str, row: Row, amount: float, amounts: list[float]) -> bool:
