@@ -109,8 +109,7 @@ def test_a_tail_is_that_of_the_scenarios_with_a_warning_where_they_lack_risk():
 @pytest.mark.parametrize(
     ("prior", "risk", "need"),
     [
-        (factor_model(), "max_drawdown", "the returns by date"),
-        (factor_model(), "tracking_error", "the returns by date"),
+        (synthetic(), "tracking_error", "the returns by date"),
         (synthetic(), "conditional_drawdown", "the returns by date"),
         (POOLED, "expected_shortfall", "equally likely"),
         (POOLED, "semivariance", "equally likely"),
@@ -137,6 +136,30 @@ def test_scenarios_that_are_the_history_meet_the_benchmark_by_date(prior, dates)
     front = pf.optimize(RETURNS, ["mean", "tracking_error"], prior=prior, benchmark=index)
     active = (RETURNS @ front.weights.T).sub(index, axis=0).tail(dates)
     np.testing.assert_allclose(front.objectives["tracking_error"], active.std())
+
+
+@pytest.mark.parametrize("name", ["factors", "views on a factor model"])
+def test_a_factor_models_scenarios_are_dated_as_in_mean_risk(name):
+    prior, index = PRIORS[name], RETURNS["A1"]
+    inputs = {"prior": prior, "factors": FACTORS, "benchmark": index, "population": 4}
+    with pytest.warns(UserWarning, match="So tracking_error is too low"):
+        front = pf.optimize(RETURNS, ["mean", "tracking_error"], **inputs)
+    least = theirs(prior, risk_measure=RiskMeasure.CDAR)
+    scenarios = least.prior_estimator_.return_distribution_.returns
+    active = front.weights.to_numpy() @ scenarios.T - index.to_numpy()
+    np.testing.assert_allclose(front.objectives["tracking_error"], active.std(axis=1, ddof=1))
+    with pytest.warns(UserWarning, match="So conditional_drawdown is too low"):
+        front = pf.optimize(RETURNS, ["mean", "conditional_drawdown"], **inputs)
+    assert front.objectives["conditional_drawdown"].min() == pytest.approx(
+        least.problem_values_["risk"], rel=1e-4
+    )
+
+
+def test_drawn_factors_are_undated():
+    factors = FACTORS.assign(size=RETURNS["A2"] - RETURNS["A3"] / 3)
+    prior = factor_model(factor_prior_estimator=synthetic())
+    with pytest.raises(pf.InputError, match="max_drawdown needs the returns by date"):
+        pf.optimize(RETURNS, ["mean", "max_drawdown"], prior=prior, factors=factors)
 
 
 def test_a_prior_that_draws_gives_one_front_and_leaves_the_global_generator_alone():

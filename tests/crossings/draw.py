@@ -43,10 +43,6 @@ class Crossing:
     fund: pd.Series | None = None  # Weights that are the benchmark, in place of the index.
 
     @property
-    def refused(self):
-        return priors.REFUSED[self.prior]
-
-    @property
     def returns(self):
         return self.prices.pct_change().iloc[1:]
 
@@ -92,8 +88,7 @@ def draw(seed):
     crossing.rules = _bounds(rng, crossing) | _caps(rng, crossing)
     crossing.objectives = _objectives(rng, crossing)
     crossing.search = _search(rng, seed)
-    picks = [rule for rule in FRONT_PICKS if rule[4:] not in crossing.refused]
-    crossing.strategy = {"pick": _one(rng, ["max_sharpe", "knee", *picks])}
+    crossing.strategy = {"pick": _one(rng, ["max_sharpe", "knee", *FRONT_PICKS])}
     if rng.random() < 0.5:
         name = _one(rng, ["turnover", "turnover", "volatility", "value_at_risk"])
         level = crossing.oracle().value(name, crossing.known) * rng.uniform(0.1, 1)
@@ -171,7 +166,7 @@ def _costs(rng, crossing):
 
 
 def _beliefs(rng, crossing):
-    crossing.prior = _one(rng, [None, None, None, *priors.REFUSED])
+    crossing.prior = _one(rng, [None, None, None, None, "viewed", "factor_model"])
     if crossing.prior:
         crossing.mean = crossing.covariance = "sample"
     if rng.random() < 0.3:
@@ -202,7 +197,6 @@ def _caps(rng, crossing):
     oracle, caps = crossing.oracle(), {"at_most": {}, "at_least": {}}
     sides = [("at_most", key) for key in [*RISKS, "turnover", "sector", "country:US", "esg"]]
     sides += [("at_least", key) for key in ["mean", "net_mean", "esg", "country", "sector:oil"]]
-    sides = [(side, key) for side, key in sides if key not in crossing.refused]
     for place in rng.choice(len(sides), rng.integers(5), replace=False):
         side, key = sides[place]
         values = [oracle.value(name, crossing.known) for name in oracle.members(key)]
@@ -217,7 +211,6 @@ def _caps(rng, crossing):
 
 def _objectives(rng, crossing):
     pool = [*OBJECTIVES, "mean", "mean", "net_mean", "net_mean", "max:esg", "min:sector:oil"]
-    pool = [name for name in pool if name not in crossing.refused]
     return list(dict.fromkeys(rng.permutation(pool).tolist()))[: _one(rng, [2, 2, 3])]
 
 

@@ -3,8 +3,6 @@
 import numpy as np
 
 VIEW = 0.002  # By which A0 beats A3.
-UNDATED = ("max_drawdown", "conditional_drawdown", "tracking_error")
-REFUSED = {None: (), "viewed": (), "factor_model": UNDATED}
 
 
 def viewed():

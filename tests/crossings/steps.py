@@ -9,7 +9,6 @@ from contextlib import redirect_stderr, redirect_stdout
 
 import numpy as np
 import pandas as pd
-import pytest
 import twins
 import yaml
 from tiny_study import run_study
@@ -124,11 +123,6 @@ def _picks(crossing, front, checked):
     gain = "net_mean" if "net_mean" in crossing.objectives else "mean"
     for rule in [*FRONT_PICKS, "max:esg", "min:sector:oil"]:
         if crossing.transaction_costs is None and rule[4:] in COSTED:
-            continue
-        if rule[4:] in crossing.refused:
-            with pytest.raises(pf.InputError, match=f"{rule[4:]} needs the returns by date"):
-                front.pick(rule)
-            checked["picks that a prior cannot support"] += 1
             continue
         if rule == "max_sharpe":
             badness = (crossing.risk_free - column(gain)) / column("volatility")

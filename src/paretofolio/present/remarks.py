@@ -83,7 +83,7 @@ def remarks(problem: Problem, front: FrontData, risk_free: float = 0.0) -> Itera
             f"{some(names[cash])} moves almost like cash, and with no risk-free rate that wins the "
             "best Sharpe ratio. Give the rate: --risk-free, or risk_free in the study."
         )
-    if problem.scenarios != "undated" and (twins := _twins(problem)):
+    if not problem.is_simulated and (twins := _twins(problem)):
         yield f"These assets have identical returns, so their split is arbitrary: {some(twins)}."
     if 0 < dates <= assets:
         yield (

@@ -19,6 +19,7 @@ _HIGH_RATE = 0.2  # A year. Few risk-free rates are higher.
 _HIGH_MEAN = 0.5  # A year, for the typical asset.
 _HIGH_VARIANCE = 6  # Times the history's. A yearly variance of monthly data is 12 times it.
 _LOW_SHARE = 0.8  # Of an asset's variance, in a prior's scenarios.
+_LOW_RELATIVE_SHARE = 0.99  # The same, for a risk against a benchmark.
 
 
 def doubt_caps(problem: Problem, caps: Sequence[Cap]) -> None:
@@ -111,7 +112,7 @@ def doubt_risk_free(problem: Problem, rate: float) -> None:
 def doubt_prior(problem: Problem) -> None:
     _doubt_views(problem)
     doubt_scenarios(problem, [*problem.objectives, *(cap.name for cap in problem.caps)])
-    if problem.scenarios != "undated":
+    if not problem.is_simulated:
         doubt_covariance(problem)
 
 
@@ -133,15 +134,18 @@ def _doubt_views(problem: Problem) -> None:
 
 def doubt_scenarios(problem: Problem, names: Sequence[str]) -> None:
     """A factor model's scenarios lack the residual risk, and so do measures taken from them."""
-    if problem.scenarios != "undated":
+    if not problem.is_simulated:
         return
     risks = [name for name in names if "history" in problem.measure(name).needs]
     shares = problem.series.var(axis=1, ddof=1) / np.maximum(problem.covariance.diagonal(), 1e-300)
-    if risks and shares.min() < _LOW_SHARE:
+    # The factors largely cancel against a benchmark, so there even a small residual matters.
+    relative = [name for name in risks if "benchmark" in problem.measure(name).needs]
+    if risks and shares.min() < (_LOW_RELATIVE_SHARE if relative else _LOW_SHARE):
+        risk = (relative or risks)[0]
         warn(
             f"The prior's scenarios hold only {shares.min():.0%} of the variance of "
             f"{problem.assets[shares.argmin()]}, as a factor model's leave out each asset's own "
-            f"risk. So {risks[0]} is too low. Variance and volatility count all of it."
+            f"risk. So {risk} is too low. Variance and volatility count all of it."
         )
 
 

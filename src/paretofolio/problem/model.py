@@ -26,8 +26,9 @@ from paretofolio.problem.limits import SLACK, Limits
 if TYPE_CHECKING:
     from paretofolio.measures.values import Evaluator
 
-# The history's own periods; or a prior's others, equally likely; or any of unequal probability.
-Scenarios = Literal["dated", "undated", "weighted"]
+# The history's own periods; or the part of each that factors explain; or a prior's other periods,
+# equally likely; or any of unequal probability.
+Scenarios = Literal["dated", "explained", "undated", "weighted"]
 
 _HUGE_COST = 100.0  # Costs are scaled to about 1.
 _RENAMED = {"witness": "known_support", "anchor": "known_portfolio"}  # In older files.
@@ -84,6 +85,11 @@ class Problem:
             raise InputError(f"max_sell and max_buy count from {_REMEDIES['current']}.")
         limits = bands.applied_to(self.limits, self.current, self.assets, self.classes)
         return replace(self, limits=limits, bands=bands)
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether the scenarios are a model's, and not the returns that were earned."""
+        return self.scenarios in ("explained", "undated")
 
     @property
     def unbanded_limits(self) -> Limits:

@@ -29,7 +29,7 @@ class Distribution(NamedTuple):
 
     def by_scenario(self, by_date: Floats | pd.Series | None) -> Floats | None:
         """A series over the history, such as a benchmark's. Other scenarios have no value of it."""
-        if by_date is None or self.scenarios != "dated":
+        if by_date is None or self.scenarios not in ("dated", "explained"):
             return None
         return np.array(by_date, dtype=float)[-self.series.shape[1] :]
 
@@ -69,14 +69,24 @@ def fit_prior(prior: Any, returns: pd.DataFrame, factors: pd.DataFrame | None) -
         )
     if series.shape[1] < 2:
         raise InputError(f"The prior {name} gives one scenario, and a risk needs two. Give more.")
-    scenarios = _kind(series, fitted.sample_weight, returns.to_numpy().T)
+    scenarios = _kind(series, fitted.sample_weight, returns.to_numpy().T, factors)
     return Distribution(mean, semidefinite(covariance, list(returns)), series, scenarios)
 
 
-def _kind(series: Floats, probabilities: Floats | None, history: Floats) -> Scenarios:
+def _kind(
+    series: Floats, probabilities: Floats | None, history: Floats, factors: pd.DataFrame | None
+) -> Scenarios:
     if probabilities is not None and np.ptp(probabilities) > 1e-6 * np.max(probabilities):
         return "weighted"
-    return "dated" if np.array_equal(series, history[:, -series.shape[1] :]) else "undated"
+    periods = series.shape[1]
+    if np.array_equal(series, history[:, -periods:]):
+        return "dated"
+    if factors is None or periods > len(factors):
+        return "undated"
+    # A factor model's scenario is loadings × a date's factors + intercepts, unless it draws them.
+    regressors = np.column_stack([factors.tail(periods), np.ones(periods)])
+    explained = regressors @ np.linalg.lstsq(regressors, series.T, rcond=None)[0]
+    return "explained" if np.allclose(explained, series.T, rtol=0, atol=1e-10) else "undated"
 
 
 @contextmanager
