@@ -21,7 +21,12 @@ from paretofolio.estimator import ParetoPortfolio
 from paretofolio.present.belief import choices
 from paretofolio.present.units import Units
 from paretofolio.problem.front import read_front
+from paretofolio.solving.build import build_problem
 from paretofolio.study.stages.projections import why_fitted
+from paretofolio.trading import programme
+from paretofolio.trading.account import Account
+from paretofolio.trading.orders import orders_for
+from paretofolio.trading.wording import shortcomings
 
 RETURNS = synthetic_returns(6, 80)
 CURRENT = pd.Series([0.3, 0.0, 0.25, 0.0, 0.15, 0.2], RETURNS.columns)
@@ -197,21 +202,36 @@ def test_a_walk_forward_cannot_pay_other_rates_than_its_problem(tmp_path):
         study_on(RETURNS, tmp_path, problems={"p": problem}, walk_forward=forward)
 
 
-def test_orders_do_not_stay_put_to_spare_the_costs_that_floors_leave_no_room_for():
+@pytest.mark.parametrize(
+    ("size", "lot", "floor", "words"),
+    [(1, 0.001, 0.4, "cannot keep"), (1000, 1, 0.4, "cannot keep"), (1000, 1, 0.396765, "miss")],
+)
+def test_orders_do_not_stay_put_to_spare_the_costs_that_floors_leave_no_room_for(
+    size, lot, floor, words, monkeypatch
+):
+    """Nor do they search among such orders, where HiGHS would run into its time limit."""
     classes = dict(zip(RETURNS, ["bonds"] * 3 + ["stocks"] * 3, strict=True))
-    limits = pf.Constraints(classes=classes, class_min={"bonds": 0.6, "stocks": 0.4})
-    given = {"current": CURRENT, "transaction_costs": 0.005, "population": 4}
-    front = pf.optimize(RETURNS, constraints=limits, **given)
-    prices = pd.Series(50.0, RETURNS.columns)
-    with collected_warnings() as said:
-        orders = front.orders("max_mean", prices, held=200 * CURRENT, cash=1000, lot=0.1)
-    assert (orders["weight"] - orders["target"]).abs().sum() < 0.02
-    assert len(said) == 1
-    assert "class_min" in said[0]
+    limits = pf.Constraints(classes=classes, class_min={"bonds": 0.6, "stocks": floor})
+    problem = build_problem(RETURNS, NET, constraints=limits, transaction_costs=0.005)
+    account = Account(np.full(6, 50.0), 200 * size * CURRENT.to_numpy(), 1000 * size, lot)
+    target, run = np.array([0.6, 0, 0, 0.4, 0, 0]), programme._run
+
+    def run_to_the_end(search, gap):
+        failure = run(search, gap)
+        assert search.status != cp.USER_LIMIT
+        return failure
+
+    monkeypatch.setattr(programme, "_run", run_to_the_end)
+    orders = orders_for(problem, account, target)
+    assert np.abs(orders.weights - target).sum() < 0.0065
+    (said,) = shortcomings(orders)
+    assert f"{words} class_min {floor} of stocks (39.35" in said
 
 
-def test_a_withdrawal_that_leaves_nothing_for_the_costs_is_refused():
-    front = pf.optimize(RETURNS, NET, current=CURRENT, transaction_costs=0.01, population=4)
+@pytest.mark.parametrize("limits", [None, pf.Constraints(max_buy=0.5)])
+def test_a_withdrawal_that_leaves_nothing_for_the_costs_is_refused(limits):
+    given = {"current": CURRENT, "transaction_costs": 0.01, "population": 4}
+    front = pf.optimize(RETURNS, NET, constraints=limits, **given)
     with pytest.raises(InputError, match="After its transaction costs"):
         front.orders("knee", pd.Series(50.0, RETURNS.columns), held=200 * CURRENT, cash=-8990)
 

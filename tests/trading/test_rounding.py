@@ -114,9 +114,9 @@ def test_a_solver_that_stops_with_no_answer_does_not_sell_everything(monkeypatch
 def test_a_limit_that_the_solver_left_open_is_not_called_impossible(monkeypatch):
     nearest = programme.LotProgramme.nearest
 
-    def out_of_time_with_limits(self, allowed):
+    def out_of_time_with_limits(self, allowed, *bounds):
         monkeypatch.setitem(programme._OPTIONS, "time_limit", 0.0 if allowed else 30.0)
-        return nearest(self, allowed)
+        return nearest(self, allowed, *bounds)
 
     monkeypatch.setattr(programme.LotProgramme, "nearest", out_of_time_with_limits)
     orders = orders_for(*large_case())

@@ -37,7 +37,6 @@ _DIFFERENCE = 1e-6  # The change of a weight from which a slope is taken.
 _EXACT_CUTS, _MOST_CUTS = 13, 40  # In rounds of cuts. Those after the exact ones go deeper.
 _FULL_BUDGET, _SAFE_BUDGET = 1 + 1e-14, 1 - 1e-6  # All wealth but for rounding, and a hair less.
 _OPTIONS = {
-    "mip_rel_gap": 0.0,
     "mip_abs_gap": 1e-7 * _SCALE,
     "mip_feasibility_tolerance": 1e-8,
     "mip_max_nodes": 1000,  # Unlike a time limit, it gives the same orders on every run.
@@ -54,6 +53,9 @@ class Reason(Enum):
     IMPOSSIBLE = auto()
     UNDECIDED = auto()  # The search stopped before it found orders or proved that there are none.
     TOO_FAR = auto()  # There are some, but far from the target.
+
+
+Answer = Floats | Reason  # The shares to end with, or why there are none.
 
 
 class _Tangent(NamedTuple):
@@ -101,8 +103,10 @@ class LotProgramme:
     def distance(self, shares: Floats) -> float:
         return float(np.abs(self.account.weights(shares) - self.target).sum())
 
-    def nearest(self, allowed: Allowed) -> Floats | Reason:
+    def nearest(self, allowed: Allowed, farthest: float = np.inf, gap: float = 0.0) -> Answer:
         """The shares to end with, by Kelley's cutting planes.
+
+        Their distance is at most ``farthest``, and may exceed the least by the share ``gap``.
 
         A convex limit lies above its tangents, so all that keep the limit keep the tangent too. The
         tangent at an answer that breaks the limit is added, and excludes that answer. If that goes
@@ -111,7 +115,7 @@ class LotProgramme:
         """
         deeper: list[_Tangent] = []
         for attempt in range(_MOST_CUTS):
-            shares = self._solve(allowed, [*self.tangents, *deeper])
+            shares = self._solve(allowed, [*self.tangents, *deeper], farthest, gap)
             if isinstance(shares, Reason):
                 return Reason.UNDECIDED if deeper else shares
             if not (broken := self.breaks(shares, allowed)):
@@ -145,8 +149,8 @@ class LotProgramme:
         return self.problem.measure(cap.name).convex_form(cap.level + excess * scale) / scale
 
     def _solve(
-        self, allowed: Allowed, cuts: list[_Tangent], budget: float = 1.0
-    ) -> Floats | Reason:
+        self, allowed: Allowed, cuts: list[_Tangent], farthest: float, gap: float, budget: float = 1
+    ) -> Answer:
         lots = _Lots(self.account, self.used)
         spent = cp.sum(lots.weights)
         if (rates := self.problem.transaction_costs) is not None:
@@ -160,16 +164,19 @@ class LotProgramme:
             )
             rows.append(np.array([cut.slope for cut in cuts]) @ lots.weights <= _SCALE * ends)
         rows += self._rows(lots, allowed)
-        programme = cp.Problem(cp.Minimize(lots.distance_from(self.target)), rows)
-        # With fractional lots and little room, HiGHS's presolve can stall it until its time limit.
-        if failure := _run(programme, presolve=self.account.lot >= 1):
+        distance = lots.distance_from(self.target)
+        if farthest < np.inf:
+            rows.append(distance <= _SCALE * farthest)
+        if failure := _run(cp.Problem(cp.Minimize(distance), rows), gap):
             return failure
         shares = lots.shares()
         fees = self.account.fees(shares, rates) / self.account.wealth
         if self.account.weights(shares).sum() + fees <= _FULL_BUDGET:
             return shares
         # The solver's tolerance on whole numbers let it overspend by a hair.
-        return self._solve(allowed, cuts, _SAFE_BUDGET) if budget == 1 else Reason.UNDECIDED
+        if budget == 1:
+            return self._solve(allowed, cuts, farthest, gap, _SAFE_BUDGET)
+        return Reason.UNDECIDED
 
     def _rows(self, lots: "_Lots", allowed: Allowed) -> list[Any]:
         rows = []
@@ -242,11 +249,11 @@ class _Lots:
         return shares.round(DECIMALS)
 
 
-def _run(programme: cp.Problem, presolve: bool) -> Reason | None:
+def _run(programme: cp.Problem, gap: float) -> Reason | None:
     """Where HiGHS stops at a limit with no answer, cvxpy still sets every variable, to 0."""
     with warnings.catch_warnings(), suppress(cp.SolverError):
         warnings.simplefilter("ignore")  # That a limit on nodes was reached.
-        programme.solve(cp.HIGHS, presolve="choose" if presolve else "off", **_OPTIONS)
+        programme.solve(cp.HIGHS, mip_rel_gap=gap, **_OPTIONS)
         if programme.status in (cp.INFEASIBLE, cp.settings.INFEASIBLE_OR_UNBOUNDED):
             return Reason.IMPOSSIBLE
         status = getattr(programme.solver_stats.extra_stats, "primal_solution_status", None)

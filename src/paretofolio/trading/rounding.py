@@ -10,12 +10,13 @@ import numpy as np
 
 from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError, SolverError
-from paretofolio.trading.programme import LotProgramme, Reason
+from paretofolio.trading.programme import Answer, LotProgramme, Reason
 
 # Keeping a limit exactly is worth this much more distance from the target: so many of the dearest
 # lot, or this share of the wealth if that is more.
 _WORTH_LOTS, _WORTH_SHARE = 3, 0.005
 _BISECTIONS = 4
+_ANY_ORDERS = 1.0  # A gap at which the solver stops with its first answer.
 
 
 def nearest_shares(programme: LotProgramme) -> tuple[Floats, dict[int, Reason]]:
@@ -27,7 +28,8 @@ class _Rounding:
     def __init__(self, programme: LotProgramme) -> None:
         self.programme = programme
         if isinstance(free := programme.nearest({}), Reason):
-            if free == Reason.IMPOSSIBLE and programme.bands is not None:
+            bands = programme.bands
+            if free == Reason.IMPOSSIBLE and bands and np.isfinite(bands.max_sell).any():
                 raise InputError(
                     "The sales that max_sell allows cannot raise the money to be withdrawn. "
                     "Withdraw less, or find the front again with a higher max_sell."
@@ -65,50 +67,51 @@ class _Rounding:
     def _add(self, limits: list[int]) -> None:
         """Keep these limits too, beside those already accepted.
 
-        They are kept exactly if that takes the orders little further from the target than they are,
-        or than they would be with a lot's slack in each limit. That is usual. Otherwise each half
-        is taken in turn, down to a single limit, which then gets its slack and a reason.
+        They are kept exactly if that takes the orders little further from the target than they
+        would be with a lot's slack in each limit. That is usual. Otherwise each half is taken in
+        turn, down to a single limit, which then gets its slack and a reason.
         """
         exactly = dict.fromkeys(limits, 0.0)
         loosely = {limit: float(self.slack[limit]) for limit in limits}
-        strict = self._nearest(exactly)
-        if self._as_near(strict, self.best):
-            return self._accept(exactly, strict)
-        loose = self._nearest(loosely) if loosely != exactly else strict
-        if self._as_near(strict, loose):
+        loose = self._nearest(loosely)
+        strict = self._nearest(exactly, rival=loose) if loosely != exactly else loose
+        if not isinstance(strict, Reason):
             return self._accept(exactly, strict)
         if half := len(limits) // 2:
             self._add(limits[:half])
             return self._add(limits[half:])
-        reason = strict if isinstance(strict, Reason) else Reason.TOO_FAR
-        self.reasons[limits[0]] = reason
+        if strict == Reason.IMPOSSIBLE and not isinstance(loose, Reason):
+            anywhere = self.programme.nearest(self.allowed | exactly, gap=_ANY_ORDERS)
+            strict = anywhere if isinstance(anywhere, Reason) else Reason.TOO_FAR
+        self.reasons[limits[0]] = strict
         self._accept(loosely, loose)
-        if reason != Reason.TOO_FAR and self.slack[limits[0]]:
+        if strict != Reason.TOO_FAR and self.slack[limits[0]]:
             self._miss_by_less(limits[0], loose)
         return None
 
-    def _miss_by_less(self, limit: int, loose: Floats | Reason) -> None:
+    def _miss_by_less(self, limit: int, loose: Answer) -> None:
         """Bisect on its excess, for as long as the orders stay about as near as ``loose``."""
         too_little = 0.0
         for _ in range(_BISECTIONS):
             weights = self.programme.account.weights(self.best)
             middle = (too_little + self.programme.excess(weights[None])[0, limit]) / 2
-            if self._as_near(shares := self._nearest({limit: middle}), loose):
-                self._accept({limit: middle}, shares)
-            else:
+            if isinstance(shares := self._nearest({limit: middle}, rival=loose), Reason):
                 too_little = middle
+            self._accept({limit: middle}, shares)
 
-    def _nearest(self, further: dict[int, float]) -> Floats | Reason:
+    def _nearest(self, further: dict[int, float], rival: Answer | None = None) -> Answer:
+        """With these limits too, and at most the detour further from the target than any rival.
+
+        The solver is told of that bound, since it can stall beyond it: far orders keep a floor by
+        trading less, and so differ by no more than the fee on one lot.
+        """
         if not self.programme.breaks(self.best, further):
             return self.best
-        return self.programme.nearest(self.allowed | further)
+        rivals_distance = np.inf
+        if isinstance(rival, np.ndarray):
+            rivals_distance = self.programme.distance(rival)
+        return self.programme.nearest(self.allowed | further, rivals_distance + self.detour)
 
-    def _as_near(self, shares: Floats | Reason, rival: Floats | Reason) -> bool:
-        """Whether ``shares`` is an answer, and at most the detour further off than any rival."""
-        if isinstance(shares, Reason) or isinstance(rival, Reason):
-            return not isinstance(shares, Reason)
-        return self.programme.distance(shares) <= self.programme.distance(rival) + self.detour
-
-    def _accept(self, further: dict[int, float], shares: Floats | Reason) -> None:
+    def _accept(self, further: dict[int, float], shares: Answer) -> None:
         if not isinstance(shares, Reason):
             self.allowed, self.best = self.allowed | further, shares
