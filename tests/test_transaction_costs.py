@@ -225,7 +225,7 @@ def test_orders_do_not_stay_put_to_spare_the_costs_that_floors_leave_no_room_for
     orders = orders_for(problem, account, target)
     assert np.abs(orders.weights - target).sum() < 0.0065
     (said,) = shortcomings(orders)
-    assert f"{words} class_min {floor} of stocks (39.35" in said
+    assert f"0.6468% of the money going to transaction costs, {words} class_min {floor}" in said
 
 
 @pytest.mark.parametrize("limits", [None, pf.Constraints(max_buy=0.5)])

@@ -25,9 +25,12 @@ _MISSED = {
 def shortcomings(orders: Orders) -> Iterator[str]:
     lot = orders.account.lot
     unit = "whole shares" if lot == 1 else f"lots of {share_count(lot, lot)}"
-    if bands := orders.problem.bands:
-        unit += f", within {bands.stated},"
-    slack = "one lot and the transaction costs" if orders.fees else "one lot"
+    asides = [f"within {bands.stated}"] if (bands := orders.problem.bands) else []
+    if paid := orders.fees / orders.account.wealth:  # The weights fall short of 1 by this.
+        asides.append(f"with {paid:.4%} of the money going to transaction costs")
+    if asides:
+        unit += f", {' and '.join(asides)},"
+    slack = "one lot and those costs" if paid else "one lot"
     for reason, sentence in _MISSED.items():
         missed = [limit for limit, why in orders.misses if why == reason]
         bounds = [limit for limit in missed if isinstance(limit, str)]
