@@ -1,5 +1,7 @@
 """A study with a mandate: its files, its walk-forward and its verification."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,7 @@ from tiny_study import run_study, study_on
 
 from paretofolio import optimize
 from paretofolio.checks.recompute import front_faults, table_faults
+from paretofolio.present import sections
 from paretofolio.study.stages.input_warnings import input_warnings
 from paretofolio.study.stages.look_ahead import missed_refits
 
@@ -112,3 +115,15 @@ def test_a_target_on_turnover_spares_the_first_purchase_and_a_miss_is_reported(t
     assert bought(results).iloc[0].tolist() == pytest.approx(bought(free).iloc[0].tolist())
     assert missed_refits(free) == []
     assert "missed its target turnover at most 0.01" in missed_refits(results)[0]
+
+
+@pytest.mark.parametrize("band", [{"max_sell": 0}, {"max_sell": {"A0": 0}}])
+def test_the_report_says_when_a_band_leaves_only_buying_and_holding(tmp_path, band):
+    calm = STRATEGY | {"pick": "min_variance"}
+    results = studied(tmp_path, strategy=calm, current="held.csv", constraints=band)
+    day, first = next(bought(results).iterrows())
+    held = (1 + RETURNS[day:][1:]).cumprod() @ first.to_numpy() * (1 - 0.001)
+    wealth = results.table("walk-forward-wealth")["own"]
+    sections.walk_forward(page := Mock(results=results))
+    said = "buying once and holding" in " ".join(page.say.call_args.args)
+    assert said == np.allclose(wealth, held) == (band["max_sell"] == 0)

@@ -68,6 +68,17 @@ def costs_in_words(problem: Problem, units: Units) -> Iterator[str]:
         )
 
 
+def bands_in_walk_forward(problem: Problem) -> Iterator[str]:
+    if (bands := problem.bands) is None:
+        return
+    yield f"Each strategy's first purchase is from cash, and free of {bands.stated}."
+    if not (bands.max_sell.any() and bands.max_buy.any()):
+        yield (
+            "No money is added later, so a band of 0 allows no further trade: the results are "
+            "those of buying once and holding."
+        )
+
+
 def remarks(problem: Problem, front: FrontData, risk_free: float = 0.0) -> Iterator[str]:
     """Whatever would otherwise make the frontier look like a mistake."""
     names, (assets, dates) = np.array(problem.assets), problem.series.shape
