@@ -141,6 +141,15 @@ def test_unusable_costs_are_refused(given, words):
 def test_the_net_mean_can_have_no_ceiling():
     with pytest.raises(InputError, match="Did you mean at_least"):
         pf.Constraints(at_most={"net_mean": 0.001})
+    with pytest.raises(InputError, match="takes mean, net_mean, scores"):
+        pf.Constraints(at_least={"transaction_cost": 0.001})
+
+
+@pytest.mark.parametrize("objectives", [NET, ["mean", "variance"]])
+def test_the_estimator_refuses_the_name_of_a_score_as_its_rates(objectives):
+    model = ParetoPortfolio(objectives, attributes={"fee": RATES}, transaction_costs="fee")
+    with pytest.raises(InputError, match=r"Give attributes\['fee'\] over the periods"):
+        model.fit(RETURNS)
 
 
 def test_a_rate_in_percent_is_doubted():

@@ -149,6 +149,11 @@ class ParetoPortfolio(BaseOptimization):
         for learnt in ("front_", "weights_"):
             self.__dict__.pop(learnt, None)
         validate_data(self, X, skip_check_array=True)
+        if isinstance(rates := self.transaction_costs, str):
+            raise InputError(
+                "transaction_costs are skfolio's here: a rate per period, or one by asset, but not "
+                f"the name of a score. Give attributes[{rates!r}] over the periods that you hold."
+            )
         constraints, at_most, at_least = self.constraints, self.at_most, self.at_least
         if hasattr(self, "feature_names_in_"):
             selection = Preselection(_assets(X), self.attributes)

@@ -80,6 +80,8 @@ def test_a_pick_by_a_score():
     )
     with pytest.raises(InputError, match="Did you mean 'esg'"):
         front.pick("max:esgg")
+    with pytest.raises(InputError, match="Did you mean 'max:esg'"):
+        front.pick("max_esg")
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from paretofolio.common.arrays import Flags, Floats
 from paretofolio.common.scales import spans
 from paretofolio.errors import InputError, suggest
 from paretofolio.measures.catalogue import FRONT_PICKS, MEASURES, return_among
+from paretofolio.measures.score import DIRECTIONS, score_names
 from paretofolio.problem.caps import SIDES, Cap
 from paretofolio.problem.compliance import cap_excess, is_met
 from paretofolio.problem.doubts import doubt_caps, doubt_risk_free, doubt_scenarios
@@ -55,6 +56,12 @@ def is_front_pick(rule: object) -> bool:
     return rule in FRONT_PICKS or bool(re.fullmatch("(max|min):.+", str(rule)))
 
 
+def front_picks(problem: Problem) -> list[str]:
+    """The named rules, and those by this problem's scores."""
+    scores = score_names(problem.attributes)
+    return [*FRONT_PICKS, *(f"{way}:{score}" for score in scores for way in DIRECTIONS)]
+
+
 def pick_row(
     problem: Problem,
     front: FrontData,
@@ -72,7 +79,7 @@ def pick_row(
     one that misses them least, instead of raising.
     """
     if not is_front_pick(rule):
-        raise InputError(f"{rule!r} is not a pick. {suggest(str(rule), FRONT_PICKS)}")
+        raise InputError(f"{rule!r} is not a pick. {suggest(rule, front_picks(problem))}")
     if not isinstance(risk_free, Real) or not -1 < risk_free < 1:
         raise InputError(f"risk_free is a rate per period, such as 0.0001, not {risk_free!r}.")
     per_period = replace(problem, annualize=0)

@@ -86,7 +86,7 @@ def add_mandate(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         metavar="NAME=VALUE",
-        help="put a floor under the mean, a score, a group or each group of a grouping",
+        help="put a floor under mean, net_mean, a score, a group or each group of a grouping",
     )
     add("--require", nargs="+", action="extend", metavar="ASSET", help="hold these assets")
     add(

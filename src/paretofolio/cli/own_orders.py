@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from paretofolio.analysis.picks import is_front_pick, pick_row
+from paretofolio.analysis.picks import front_picks, is_front_pick, pick_row
 from paretofolio.checks.superseded import fronts_unclipped
 from paretofolio.cli import order_text
 from paretofolio.cli.stored_account import holdings_of, last_prices
@@ -16,7 +16,6 @@ from paretofolio.common.tabular import write_table
 from paretofolio.errors import InputError, suggest
 from paretofolio.market.by_asset.holdings import Holdings
 from paretofolio.market.notes import Note
-from paretofolio.measures.catalogue import FRONT_PICKS
 from paretofolio.problem.front import read_front
 from paretofolio.problem.model import Problem
 from paretofolio.study.stages.portfolios import stored_weights
@@ -111,7 +110,7 @@ def _chosen(results: Results, name: str, problem: Problem, pick: str) -> tuple[s
         row = pick_row(problem, front, pick, risk_free=results.study.problems[name].risk_free)
         return f"{pick}, row {row} of front.csv", front.matrix[row]
     if not pick.removeprefix("-").isdecimal():
-        hint = suggest(pick, dict.fromkeys([*named, *FRONT_PICKS]))
+        hint = suggest(pick, dict.fromkeys([*named, *front_picks(problem)]))
         raise InputError(f"--pick takes a rule or a row's number, not {pick!r}. {hint}")
     if not 0 <= int(pick) < len(front):
         raise InputError(f"front.csv has no row {pick}. Give one from 0 to {len(front) - 1}.")

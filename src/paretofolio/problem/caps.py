@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from paretofolio.errors import InputError, suggest
-from paretofolio.measures.catalogue import CONVEX, MEASURES
+from paretofolio.measures.catalogue import CONVEX, MEASURES, RETURNS
 from paretofolio.measures.score import groups_of, score_names
 
 SIDES = {"at_most": 1.0, "at_least": -1.0}
@@ -33,7 +33,8 @@ def check_cappable(side: str, name: str) -> None:
         if side == "at_most":
             raise InputError(f"{name} can have a floor, but no ceiling. Did you mean at_least?")
         raise InputError(
-            f"at_least takes the mean, scores and groups, but not {name}. Did you mean at_most?"
+            f"at_least takes {', '.join(RETURNS)}, scores and groups, but not {name}. Did you mean "
+            "at_most?"
         )
 
 

@@ -50,7 +50,7 @@ class Constraints:
         required: Assets that must be held, each within its bounds.
         at_most: By name, a ceiling on a convex measure, a score, a group (``country:US``) or each
             group of a grouping (``country``). Values are per period of the data.
-        at_least: Likewise, a floor on the mean, a score or a group.
+        at_least: Likewise, a floor on the mean, the net mean, a score or a group.
         max_sell: The most by which an asset's weight may fall from ``current``, whether or not it
             stays held; one number, or one per asset name. With 0, only cash is invested.
         max_buy: Likewise, the most by which it may rise.
