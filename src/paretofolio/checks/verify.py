@@ -1,13 +1,13 @@
 """All checks on all stored studies."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
 from paretofolio.checks import expected, recompute, superseded
 from paretofolio.checks.compare import differences
+from paretofolio.checks.delivered import source_of
 from paretofolio.checks.verdicts import claim_faults
 from paretofolio.common.files import read_json
 from paretofolio.common.tabular import read_table
@@ -82,13 +82,6 @@ def _joined_claims(root: Path) -> Iterator[str]:
 
 
 def _delivered_front(folder: Path, studies: list[Results]) -> Iterator[str]:
-    """``paretofolio run`` leaves a copy of its study's front beside its report."""
     copy = folder / "front.csv"
-    if not (copy.is_file() and (folder / "report.html").is_file()):
-        return
-    for results in studies:
-        with suppress(*recompute.DAMAGE):
-            stored = results.front_file(next(iter(results.study.problems)))
-            if stored.read_bytes() == copy.read_bytes():
-                return
-    yield f"{copy}: it is not the stored front: it was edited, or a later run did not finish"
+    if copy.is_file() and (folder / "report.html").is_file() and not source_of(copy, studies):
+        yield f"{copy}: it is not the stored front: it was edited, or a later run did not finish"

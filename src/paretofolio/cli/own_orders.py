@@ -2,11 +2,11 @@
 
 import argparse
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from paretofolio.analysis.picks import front_picks, is_front_pick, pick_row
+from paretofolio.checks.delivered import source_of
 from paretofolio.checks.superseded import fronts_unclipped
 from paretofolio.cli import order_text
 from paretofolio.cli.stored_account import holdings_of, last_prices
@@ -78,15 +78,12 @@ def _opening(holdings: Holdings, prices: Mapping[str, float], added: float) -> I
 
 
 def _results_in(folder: Path) -> Results:
-    """Those behind ``front.csv``. A later run that failed leaves others in their place."""
+    """Those behind ``front.csv``."""
     if not (front := folder / "front.csv").is_file():
         raise InputError(f"{folder} has no front.csv. Give the folder of a `paretofolio run`.")
     stored = sorted(folder.glob("results/*/study.json"), key=lambda path: -path.stat().st_mtime)
-    for path in stored:
-        results = Results(path.parent.name, folder / "results")
-        with suppress(InputError, OSError, KeyError):
-            if front_file(results).read_bytes() == front.read_bytes():
-                return results
+    if results := source_of(front, (Results(p.parent.name, folder / "results") for p in stored)):
+        return results
     raise _unfinished(folder)
 
 

@@ -52,7 +52,7 @@ class Bands(NamedTuple):
         lower = np.where(lower <= upper + SLACK, np.minimum(lower, upper), lower)  # Equal, if near.
         # An asset of which too little may be bought to reach min_weight cannot be held.
         narrowed = limits._replace(lower=lower, upper=upper * (lower <= upper), required=required)
-        for conflict in self._conflicts(narrowed, floors, ceilings, assets, classes):
+        if conflict := next(self._conflicts(narrowed, floors, ceilings, assets, classes), None):
             raise Conflict(f"The constraints cannot be met: {conflict}.")
         try:
             return narrowed._replace(known_support=find_support(narrowed, assets, classes))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -15,6 +15,7 @@ from paretofolio.problem.bands import BAND_KEYS, Bands
 from paretofolio.problem.caps import SIDES, check_cappable
 from paretofolio.problem.feasibility import find_support
 from paretofolio.problem.first_purchase import levels_that_apply
+from paretofolio.problem.inputs import is_number
 from paretofolio.problem.limits import Limits
 
 # Where holdings are counted or required, "held" needs a smallest weight, or dust would do.
@@ -148,7 +149,7 @@ def _check_fractions(name: str, bound: Any) -> None:
     if bound is None:
         return
     for value in dict(bound).values() if hasattr(bound, "keys") else [bound]:
-        if not isinstance(value, Real) or isinstance(value, bool) or not 0 <= float(value) <= 1:
+        if not is_number(value) or not 0 <= value <= 1:
             raise InputError(
                 f"{name} must be a fraction between 0 and 1 (0.05 for 5%), not {value!r}."
             )
@@ -158,7 +159,7 @@ def _check_levels(side: str, levels: Any) -> None:
     if levels is not None and not hasattr(levels, "keys"):
         raise InputError(f"{side} must map measures to numbers, such as {{'mean': 0.001}}.")
     for name, level in ({} if levels is None else levels).items():
-        if not isinstance(level, Real) or isinstance(level, bool) or not math.isfinite(level):
+        if not is_number(level) or not math.isfinite(level):
             raise InputError(f"{side} {name} must be a finite number, not {level!r}.")
         check_cappable(side, name)
 

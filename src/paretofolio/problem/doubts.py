@@ -136,11 +136,12 @@ def doubt_scenarios(problem: Problem, names: Sequence[str]) -> None:
     """A factor model's scenarios lack the residual risk, and so do measures taken from them."""
     if not problem.is_simulated:
         return
-    risks = [name for name in names if "history" in problem.measure(name).needs]
+    if not (risks := [name for name in names if "history" in problem.measure(name).needs]):
+        return
     shares = problem.series.var(axis=1, ddof=1) / np.maximum(problem.covariance.diagonal(), 1e-300)
     # The factors largely cancel against a benchmark, so there even a small residual matters.
     relative = [name for name in risks if "benchmark" in problem.measure(name).needs]
-    if risks and shares.min() < (_LOW_RELATIVE_SHARE if relative else _LOW_SHARE):
+    if shares.min() < (_LOW_RELATIVE_SHARE if relative else _LOW_SHARE):
         risk = (relative or risks)[0]
         warn(
             f"The prior's scenarios hold only {shares.min():.0%} of the variance of "

@@ -13,6 +13,10 @@ from paretofolio.problem import first_purchase
 from paretofolio.problem.forecasts import in_order
 
 
+def is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
 def attributes_from(given: Any, assets: Sequence[str], used: Collection[str]) -> dict[str, Any]:
     """An array for each column: floats for a score, text for a grouping.
 

@@ -82,7 +82,7 @@ class Problem:
         if bands is None:
             return self
         if self.current is None:
-            raise InputError(f"max_sell and max_buy count from {_REMEDIES['current']}.")
+            raise InputError("max_sell and max_buy count from what you hold now. Give current.")
         limits = bands.applied_to(self.limits, self.current, self.assets, self.classes)
         return replace(self, limits=limits, bands=bands)
 

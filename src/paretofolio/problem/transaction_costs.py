@@ -10,6 +10,7 @@ import numpy as np
 from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError, suggest, warn
 from paretofolio.problem.forecasts import in_order
+from paretofolio.problem.inputs import is_number
 
 _HIGHEST_RATE = 0.5  # At this rate, replacing a portfolio costs all of it.
 _DOUBTFUL_RATE = 0.05
@@ -24,13 +25,14 @@ def rates_from(given: Any, assets: Sequence[str], attributes: Mapping[str, Any])
     elif hasattr(given, "keys") and not hasattr(given, "columns"):
         given = in_order("transaction_costs", given, assets)
     rates = np.array(given) if isinstance(given, Real | np.ndarray) else np.array(given, object)
-    if rates.shape not in ((), (len(assets),)) or not all(map(_is_number, rates.flat)):
+    if rates.shape not in ((), (len(assets),)) or not all(map(is_number, rates.flat)):
         raise InputError(
             "transaction_costs must be a share of each amount traded, such as 0.002; or one for "
             f"each of the {len(assets)} assets; or the name of a score."
         )
     by_asset, rates = bool(rates.ndim), np.full(len(assets), rates, dtype=float)
-    for place in np.flatnonzero(~((rates >= 0) & (rates < _HIGHEST_RATE)))[:1]:
+    if not (usable := (rates >= 0) & (rates < _HIGHEST_RATE)).all():
+        place = usable.argmin()
         whose = f" for {assets[place]}" if by_asset else ""
         raise InputError(
             f"transaction_costs is {rates[place]:g}{whose}. Give a share of the amount traded, "
@@ -52,17 +54,13 @@ def _score(name: str, attributes: Mapping[str, Any]) -> Any:
     return attributes[name]
 
 
-def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
-
-
 def horizon_from(given: Any, rates: Floats | None, periods_per_year: float) -> float | None:
     """In periods of the data. It is a year unless given, and unknown for data without dates."""
     if given is None:
         return None if rates is None else periods_per_year or None
     if rates is None:
         raise InputError("horizon spreads the costs of trading. Give transaction_costs too.")
-    if not _is_number(given) or not 1 <= given < math.inf:
+    if not is_number(given) or not 1 <= given < math.inf:
         raise InputError(
             "horizon is the number of periods over which costs are spread, at least 1 (252 for a "
             f"year of daily data), not {given!r}."
