@@ -131,6 +131,19 @@ def test_holdings_that_cannot_be_used_are_explained(held, returns, message):
         model.fit(returns)
 
 
+@pytest.mark.parametrize(
+    ("given", "start"),
+    [
+        ({"at_most": {"turnover": 0.1}}, "X lacks KO .* takes 0.2 of any limit on turnover"),
+        ({"objectives": ["variance", "turnover"], "pick": "turnover"}, "'turnover' is not a pick"),
+    ],
+)
+def test_a_sale_is_named_only_where_it_took_from_a_limit(given, start):
+    model = safest(previous_weights={"KO": 0.2, "A1": 0.8}).set_params(**given)
+    with pytest.raises(pf.InputError, match=f"^{start}"):
+        model.fit(RETURNS)
+
+
 def test_turnover_is_kept_from_fold_to_fold_while_the_selection_changes():
     limits = pf.Constraints(max_weight=0.3, at_most={"turnover": 0.7})
     model = ParetoPortfolio(constraints=limits, pick="max_mean", population=4)

@@ -182,7 +182,7 @@ class ParetoPortfolio(BaseOptimization):
             options |= {"transaction_costs": self._rates(X), "horizon": 1}
         # What the sale takes from every portfolio's return counts like a higher risk-free rate.
         hurdle = self.risk_free_rate - sale.effect_on(return_among(map(str, self.objectives)))
-        with sale.explained():
+        with sale.explained(*(getattr(constraints, side, None) for side in SIDES)):
             front = optimize(
                 X,
                 self.objectives,
@@ -191,6 +191,7 @@ class ParetoPortfolio(BaseOptimization):
                 benchmark=y if is_benchmark else self.benchmark,
                 **options,
             )
+        with sale.explained(at_most, at_least):
             weights = front.pick(
                 self.pick,
                 risk_free=hurdle,

@@ -1,19 +1,22 @@
 """What becomes of limits and holdings when a pipeline drops assets before ``ParetoPortfolio``."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from numbers import Real
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from paretofolio.common.spelling import alike
-from paretofolio.errors import InputError, warn
+from paretofolio.common.words import joined
+from paretofolio.errors import Conflict, InputError, warn
 from paretofolio.front import Front
 from paretofolio.market.notes import some
+from paretofolio.measures.catalogue import MEASURES, reads_current
 from paretofolio.problem.bands import BAND_KEYS
 from paretofolio.problem.compliance import TOLERANCE
 from paretofolio.problem.constraints import Constraints, labels_by_asset
@@ -114,7 +117,7 @@ class Sale:
     """Holdings that were dropped. ``optimize`` sees their proceeds as cash, but not their sale."""
 
     weights: Mapping[str, float]
-    cost: float = 0.0  # Per period, as are skfolio's rates.
+    rates: Sequence[float] = ()  # One for each of them: per period, as are skfolio's.
 
     @classmethod
     def of(cls, held: Mapping[str, float], assets: list[str], rates: Any) -> "Sale":
@@ -126,16 +129,21 @@ class Sale:
                 )
         if not isinstance(rates, Mapping):  # An array has none for the assets that were dropped.
             rates = dict.fromkeys(dropped, rates if isinstance(rates, Real) else 0.0)
-        return cls(dropped, sum(abs(w) * rates.get(asset, 0.0) for asset, w in dropped.items()))
+        return cls(dropped, [rates.get(asset, 0.0) for asset in dropped])
 
-    @property
-    def turnover(self) -> float:
-        return float(sum(map(abs, self.weights.values())))
-
-    def effect_on(self, measure: str) -> float:
-        """What the sale adds to that measure of every portfolio."""
-        effects = {"turnover": self.turnover, "transaction_cost": self.cost, "net_mean": -self.cost}
-        return effects.get(measure, 0)
+    def effect_on(self, name: str) -> float:
+        """What the sale adds to that measure of every portfolio: its distance to holding none."""
+        if not reads_current(name):
+            return 0.0
+        nothing = np.zeros(len(self.weights))
+        dropped: Any = SimpleNamespace(
+            current=np.array([*self.weights.values()]),
+            transaction_costs=np.array(self.rates),
+            mean=nothing,
+            horizon=1,
+            first_purchase=False,
+        )
+        return float(MEASURES[name].values(dropped, nothing))
 
     def deducted(self, levels: Any) -> Any:
         """The limits, with the room that the sale leaves for other trades."""
@@ -157,16 +165,20 @@ class Sale:
         return replace(front, values=front.values + np.array([*map(self.effect_on, front.names)]))
 
     @contextmanager
-    def explained(self) -> Iterator[None]:
-        """A refusal would otherwise quote a limit that the user never stated."""
+    def explained(self, *levels: Any) -> Iterator[None]:
+        """A conflict among :meth:`deducted` levels would quote one that the user never stated."""
         try:
             yield
-        except InputError as fault:
-            named = [name for name in re.findall(r"\w+", str(fault)) if self.effect_on(name)]
-            if not named:
+        except Conflict as conflict:
+            names = dict.fromkeys(name for each in levels for name in each or ())
+            taken = [
+                f"{abs(effect):.6g} of any limit on {name}"
+                for name in names
+                if (effect := self.effect_on(name))
+            ]
+            if not taken:
                 raise
-            raise InputError(
+            raise Conflict(
                 f"X lacks {some(self.weights)} of previous_weights. That counts as sold, which "
-                f"takes {abs(self.effect_on(named[0])):.6g} of any limit on {named[0]}. For the "
-                f"other trades: {fault}"
+                f"takes {joined(taken)}. For the other trades: {conflict}"
             ) from None

@@ -10,7 +10,7 @@ import numpy as np
 
 from paretofolio.common.arrays import Flags, Floats
 from paretofolio.common.scales import spans
-from paretofolio.errors import InputError, suggest
+from paretofolio.errors import Conflict, InputError, suggest
 from paretofolio.measures.catalogue import FRONT_PICKS, MEASURES, return_among
 from paretofolio.measures.score import DIRECTIONS, score_names
 from paretofolio.problem.caps import SIDES, Cap
@@ -134,7 +134,7 @@ def _meeting(problem: Problem, front: FrontData, targets: Sequence[Cap], nearest
             closest = np.where(missed == 0, miss, np.inf).argmin()
             value = problem.plain_values(front.matrix[[closest]], [target.name])[0, 0]
             others = " and meets the other targets" if missed.any() else ""
-            raise InputError(
+            raise Conflict(
                 f"No portfolio of the front has {target.stated}{others}: the nearest has "
                 f"{value:.6g}. Loosen the target, which is per period of the data."
             )
