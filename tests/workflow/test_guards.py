@@ -1,7 +1,9 @@
 """The folder's lock across hosts, SLURM's polling, and a console that Snakemake has outgrown."""
 
 import logging
+import os
 import socket
+from contextlib import suppress
 from types import SimpleNamespace
 
 import pytest
@@ -31,6 +33,25 @@ def test_only_the_host_of_a_killed_run_clears_its_locks(tmp_path, monkeypatch):
         start_on("first")
     assert lock.exists()
     start_on("first")
+    assert not lock.exists()
+
+
+def test_a_run_that_is_killed_as_it_takes_its_lock_again_leaves_it_signed(tmp_path, monkeypatch):
+    def killed(*_):
+        raise SystemExit
+
+    folder_lock.clear_after_a_kill(tmp_path)
+    lock = tmp_path / ".snakemake/locks/0.output.lock"
+    lock.parent.mkdir()
+    lock.touch()
+    with (
+        monkeypatch.context() as patch,
+        suppress(SystemExit),
+        folder_lock.acquire(tmp_path) as file,
+    ):
+        patch.setattr(os, "write", killed)
+        folder_lock._sign(file)
+    folder_lock.clear_after_a_kill(tmp_path)
     assert not lock.exists()
 
 
