@@ -145,3 +145,13 @@ def test_a_large_account_trades_in_lots_that_do_not_divide_a_share():
     wealth = held @ PRICES + cash
     by_weight = orders["weight"] * wealth / orders["price"]
     assert orders["shares"].to_numpy() == pytest.approx(by_weight.to_numpy(), abs=1e-4, rel=0)
+
+
+@pytest.mark.parametrize("moves", [[0.9, 1.1, 1, 1, 1], [1.1, 0.9, 1, 1, 1]])
+def test_turnover_that_falls_short_after_a_move_in_prices_is_not_spent_on_sales_alone(moves):
+    limits = pf.Constraints(at_most={"turnover": 0.05})
+    front = pf.optimize(RETURNS, constraints=limits, current=HELD * PRICES / (HELD @ PRICES))
+    with collected_warnings():
+        orders = front.orders("max_mean", PRICES * moves, held=HELD, lot=0.001)
+    amounts = orders["trade"] * orders["price"] / (HELD @ (PRICES * moves))
+    assert (amounts.clip(lower=0).sum(), amounts.sum()) == pytest.approx((0.025, 0), abs=2e-4)

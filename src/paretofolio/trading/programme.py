@@ -34,6 +34,7 @@ _SCALE = 1e4  # Rows are in basis points, where the solver's tolerances are far 
 _ROUNDING = 1e-9
 _FINEST_STEP = 1e-7 * _SCALE  # The weight of a fractional lot. Finer ones come no nearer.
 _DIFFERENCE = 1e-6  # The change of a weight from which a slope is taken.
+_TIE_BREAK = 1e-3  # What cash counts for, beside the distance from the target.
 _EXACT_CUTS, _MOST_CUTS = 13, 40  # In rounds of cuts. Those after the exact ones go deeper.
 _FULL_BUDGET, _SAFE_BUDGET = 1 + 1e-14, 1 - 1e-6  # All wealth but for rounding, and a hair less.
 _OPTIONS = {
@@ -164,10 +165,13 @@ class LotProgramme:
             )
             rows.append(np.array([cut.slope for cut in cuts]) @ lots.weights <= _SCALE * ends)
         rows += self._rows(lots, allowed)
-        distance = lots.distance_from(self.target)
+        goal = lots.distance_from(self.target)
         if farthest < np.inf:
-            rows.append(distance <= _SCALE * farthest)
-        if failure := _run(cp.Problem(cp.Minimize(distance), rows), gap):
+            rows.append(goal <= _SCALE * farthest)
+        if allowed.keys() & self.distances:
+            # Where trades are rationed, a sale comes as near as a purchase, but leaves idle cash.
+            goal += _TIE_BREAK * (_SCALE - cp.sum(lots.weights))
+        if failure := _run(cp.Problem(cp.Minimize(goal), rows), gap):
             return failure
         shares = lots.shares()
         fees = self.account.fees(shares, rates) / self.account.wealth
