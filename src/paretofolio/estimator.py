@@ -111,7 +111,7 @@ class ParetoPortfolio(BaseOptimization):
     @property
     def _measures_of_trades(self) -> list[str]:
         """Those that the fit uses, as objectives, limits, targets or the pick."""
-        names = [*self.objectives, self.pick.removeprefix("min_")]
+        names = [*self.objectives, str(self.pick).removeprefix("min_")]
         for side in SIDES:
             names += [*(getattr(self.constraints, side, None) or ()), *(getattr(self, side) or ())]
         return list(filter(reads_current, map(str, names)))

@@ -118,3 +118,7 @@ def test_the_estimator_counts_bands_from_its_previous_weights():
         assert trades.between(-0.06 - 1e-9, 0.1 + 1e-9).all()
     with pytest.raises(InputError, match=r"X lacks A, .* more than max_sell 0\.06"):
         model.fit(RETURNS[ASSETS[1:]])
+
+
+def test_a_band_that_names_no_asset_is_none():
+    assert problem_with(max_sell={}).bands is None

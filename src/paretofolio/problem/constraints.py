@@ -138,11 +138,10 @@ def resolve(constraints: Constraints, assets: Sequence[str], counted: bool = Fal
 
 def resolve_bands(constraints: Constraints, assets: Sequence[str], limits: Limits) -> Bands | None:
     """``limits`` are those of :func:`resolve`, which leaves the bands out."""
-    if not constraints.has_bands:
-        return None
     sell, buy = (_spread(key, getattr(constraints, key), assets, np.inf) for key in BAND_KEYS)
     is_required = np.isin(np.arange(len(assets)), limits.required).astype(float)
-    return Bands(sell, buy, limits.lower, limits.upper, is_required)
+    bands = Bands(sell, buy, limits.lower, limits.upper, is_required)
+    return bands if bands.stated else None
 
 
 def _check_fractions(name: str, bound: Any) -> None:
