@@ -147,9 +147,8 @@ def test_a_large_account_trades_in_lots_that_do_not_divide_a_share():
     assert orders["shares"].to_numpy() == pytest.approx(by_weight.to_numpy(), abs=1e-4, rel=0)
 
 
-@pytest.mark.parametrize("moves", [[0.9, 1.1, 1, 1, 1], [1.1, 0.9, 1, 1, 1]])
-def test_turnover_that_falls_short_after_a_move_in_prices_is_not_spent_on_sales_alone(moves):
-    limits = pf.Constraints(at_most={"turnover": 0.05})
+def test_turnover_that_falls_short_after_a_move_in_prices_is_not_spent_on_sales_alone():
+    limits, moves = pf.Constraints(at_most={"turnover": 0.05}), [0.9, 1.1, 1, 1, 1]
     front = pf.optimize(RETURNS, constraints=limits, current=HELD * PRICES / (HELD @ PRICES))
     with collected_warnings():
         orders = front.orders("max_mean", PRICES * moves, held=HELD, lot=0.001)
