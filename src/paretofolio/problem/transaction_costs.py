@@ -32,7 +32,7 @@ def rates_from(given: Any, assets: Sequence[str], attributes: Mapping[str, Any])
         )
     by_asset, rates = bool(rates.ndim), np.full(len(assets), rates, dtype=float)
     if not (usable := (rates >= 0) & (rates < _HIGHEST_RATE)).all():
-        place = usable.argmin()
+        place = int(usable.argmin())
         whose = f" for {assets[place]}" if by_asset else ""
         raise InputError(
             f"transaction_costs is {rates[place]:g}{whose}. Give a share of the amount traded, "
