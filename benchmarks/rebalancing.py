@@ -45,6 +45,8 @@ CASES = [
         0.0,
         {"max_holdings": 12, "min_weight": 0.01, "max_sell": 0.12, "max_buy": 0.12},
     ),
+    Case("sp100", "max_drawdown", 0.5, 0.1, {"max_holdings": 10, "max_sell": 0.2, "max_buy": 0.2}),
+    Case("sp100", "max_drawdown", 0.5, 0.1, {"max_holdings": 6, "max_sell": 0.25, "max_buy": 0.2}),
 ]
 
 

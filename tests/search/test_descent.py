@@ -126,3 +126,36 @@ def test_on_a_given_tail_value_at_risk_is_a_linear_programme():
     weights, optima = descend(problem, goal, units, steps=1, tails=tails)
     assert (-TABLE[~tails[0]] @ weights).max() / UNIT == pytest.approx(least, abs=1e-4)
     assert optima.merits[0] == pytest.approx(-np.sort(TABLE @ weights)[7] / UNIT)
+
+
+def deepest_fall(w):
+    """Of log wealth, with a constraint for each date."""
+    below = cp.Variable(len(TABLE) + 1, nonneg=True)
+    return cp.max(below), [below[1:] >= below[:-1] - cp.log(1 + TABLE @ w)]
+
+
+def test_the_descent_finds_the_least_drawdown_and_its_reduced_costs():
+    problem = build_problem(RETURNS, ["mean", "max_drawdown"], 0.1, Constraints(**BOUNDS))
+    goal, w = np.array([1.0, 0.0]), cp.Variable(9)
+    fall, rules = deepest_fall(w)
+    least, reduced_costs = nearest(w, [fall], 0.0, 1.0, rules)
+    _, optima = descend(problem, goal, np.ones(2), steps=8)
+    assert optima.merits[0] == pytest.approx(1 - np.exp(-least), rel=1e-3)
+    found = optima.curvatures[0] * optima.reduced_costs[0, 6:] / np.exp(-least)
+    assert found == pytest.approx(reduced_costs, abs=0.03 * np.abs(reduced_costs).max())
+
+
+def test_the_descent_enters_a_cap_on_the_drawdown_from_outside():
+    level = 0.95 * build_problem(RETURNS, ["mean", "max_drawdown"]).costs(SIX[None])[0, 1]
+    constraints = Constraints(**BOUNDS, at_most={"max_drawdown": level})
+    problem = build_problem(RETURNS, ["mean", "volatility"], 0.1, constraints)
+    units, w = np.full(2, UNIT), cp.Variable(9)
+    goal = problem.costs(SIX[None])[0] - [0.5, 0.0] * units
+    fall, rules = deepest_fall(w)
+    cap = fall <= -np.log(1 - level)
+    costs = [-TABLE.mean(axis=0) @ w, cp.norm(CENTRED @ w)]
+    least, _ = nearest(w, costs, goal, units, [*rules, cap])
+    weights, optima = descend(problem, goal, units, steps=10)
+    assert cap.dual_value > 1e-3
+    assert problem.feasible(np.array([SIX, weights])).tolist() == [False, True]
+    assert optima.merits[0] == pytest.approx(least, abs=1e-4)

@@ -14,6 +14,8 @@ from paretofolio.measures.variance import volatility_of
 
 _LEAST_GROWTH = 1e-4  # Below this, the logarithm is continued by its tangent.
 _NEW_PLANES = 10  # At a time: one for each of the deepest spells below a peak.
+# A change of holdings also meets the kinks between falls, so it costs more than a smooth risk's.
+_KINKED = 5.0  # A factor on the curvature. From 4 to 15, searches differ little.
 
 
 class DrawdownCost(Cost):
@@ -103,7 +105,7 @@ class MaxDrawdown(Measure):
         """From the deepest fall's peak to its trough, the drawdown is 1 − Π (1 + w·r_t).
 
         Its gradient is −Π × Σ r_t / (1 + w·r_t), where the product is ``lowest``. The curvature
-        takes the drawdown as a multiple of the volatility, of at least 1.
+        takes the drawdown as a multiple of the volatility, of at least 1, and then `_KINKED`.
         """
         returns, volatility = portfolio.returns, volatility_of(portfolio)
         level, lowest, peak, start, end = 1.0, 1.0, 0, 0, 0
@@ -115,7 +117,7 @@ class MaxDrawdown(Measure):
         for t in range(start, end):
             terms.rows[t - start] = data.first_scenario + t
             terms.loads[t - start] = -lowest / max(1 + returns[t], 1e-12)
-        return 1 - lowest, max(1 - lowest, volatility) / volatility**2, end - start
+        return 1 - lowest, _KINKED * max(1 - lowest, volatility) / volatility**2, end - start
 
     def values(self, problem: Data, weights: Floats) -> Floats:
         """From the definition, since the cost is inexact near ruin."""

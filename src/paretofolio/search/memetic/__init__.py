@@ -7,7 +7,8 @@ Each line uses those below it.
     tabu, tails                       A step of the tabu search, and one for value at risk.
     neighbourhood, pricing            Which holdings to exchange.
     descent, subproblem               The best weights on given holdings, and one step towards them.
-    criteria, bfgs, fixed_tail, dual  That step's constraints, its Hessian and its solver.
+    criteria, bfgs, dual              That step's constraints, its Hessian and its solver.
+    fixed_tail, falls                 Value at risk and the drawdown, as linear pieces.
     breeding, repair, archive         Cheap children, their bounds, and the best portfolios so far.
 """
 

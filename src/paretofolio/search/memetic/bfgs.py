@@ -41,8 +41,8 @@ def first_hessians(
     """Give each measure its curvature times the holdings' covariance matrix, in its unit."""
     for k in range(len(curvatures)):
         multiple, matrix = curvatures[k] / criteria.units[k], hessians.matrices[k]
-        hessians.curved[k] = multiple > 0
-        if multiple > 0:
+        hessians.curved[k] = multiple > 0 and not criteria.drawdown[k]  # That has linear pieces.
+        if hessians.curved[k]:
             for i in range(count):
                 covariances = covariance[at.held[i]]
                 for j in range(count):

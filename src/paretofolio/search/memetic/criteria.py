@@ -18,6 +18,7 @@ from paretofolio.common.arrays import Flags, Floats, Integers
 from paretofolio.kernels.subroutine import subroutine
 from paretofolio.measures.definition import Measure
 from paretofolio.measures.linear import LinearCost
+from paretofolio.measures.max_drawdown import MaxDrawdown
 from paretofolio.problem.model import Problem
 
 PENALTY = 1e3
@@ -37,6 +38,7 @@ class Criteria(NamedTuple):
     units: Floats
     coefficients: Floats  # Criteria × assets: a linear cost, or that part of one, is its row · w.
     kinked: Flags  # For each measure: whether its cost is that plus Σ rate × |w − kink|.
+    drawdown: Flags  # For each measure: whether it is the maximum drawdown; see :mod:`falls`.
     kinks: Floats  # Measures × assets, as are `rates`.
     rates: Floats
     lower: Floats  # For each asset: the bounds on its weight, if it is held.
@@ -75,6 +77,7 @@ def criteria_of(problem: Problem) -> tuple[Criteria, list[Measure]]:
         units=np.array(units + [1.0] * len(linear)),
         coefficients=np.vstack([signs * linear_parts, *(row for row, _ in linear)]),
         kinked=np.array([each is not None for each in distances]),
+        drawdown=np.array([isinstance(each, MaxDrawdown) for each in measures]),
         kinks=np.ascontiguousarray(kinks),
         rates=signs * rates,
         lower=limits.lower,

@@ -31,6 +31,7 @@ from paretofolio.search.memetic.criteria import (
     merit_of,
 )
 from paretofolio.search.memetic.dual import Dual
+from paretofolio.search.memetic.falls import Falls, linearise
 from paretofolio.search.memetic.fixed_tail import FixedTail, retake_tail, worst_outside
 from paretofolio.search.memetic.subproblem import BUDGET, Subproblem, pose, solve
 
@@ -80,6 +81,7 @@ class _Scratch(NamedTuple):
     hessians: Hessians
     subproblem: Subproblem
     qp: Dual
+    falls: Falls
 
 
 class Descent:
@@ -92,7 +94,7 @@ class Descent:
         ranked = [k for k, measure in enumerate(problem.measures) if measure.rank(problem)]
         self._value_at_risk = ranked[0] if ranked else -1
         self._tail = FixedTail.blank(self._data.series)
-        scenario_rows = self.scenarios if ranked else 0
+        scenario_rows, has_drawdown = self.scenarios if ranked else 0, criteria.drawdown.any()
         slots, held = problem.limits.most, np.zeros(len(problem.assets), dtype=np.int64)
         self._scratch = _Scratch(
             assessment=Assessment.blank(self._data),
@@ -101,6 +103,7 @@ class Descent:
             hessians=Hessians.blank(len(measures), slots),
             subproblem=Subproblem.blank(len(criteria.levels), slots, scenario_rows),
             qp=Dual.blank(slots + criteria.objectives + 1),
+            falls=Falls.of(self._data.series[:, : self.scenarios if has_drawdown else 0]),
         )
 
     def improve(
@@ -139,7 +142,7 @@ def _descend_all(
     Both loops are here, since every function between this one and `assess` would compile all the
     measures' gradients once more.
     """
-    assessment, trial, best, hessians, sub, qp = scratch
+    assessment, trial, best, hessians, sub, qp, falls = scratch
     priced, evaluations = len(optima.curvatures) > 0, 0
     for row in range(len(starts.weights)):
         count = _begin(starts, row, criteria, trial, sub, tail)
@@ -165,9 +168,11 @@ def _descend_all(
             # On the same tail, the next linear programme would only confirm the last one.
             if step == steps or least == 0 or (same_tail and improved and not priced):
                 break
+            if len(falls.dates) > 1:
+                linearise(falls, assessment.returns, trial.held, trial.amounts, count)
             _set_margins(criteria, trial.excess, step > 0, improved, sub)
             pose(criteria, best, count, hessians, damping, sub, qp)
-            if not solve(criteria, best, count, sub, qp, tail):
+            if not solve(criteria, best, count, sub, qp, tail, falls):
                 break
             if not _worth_trying(criteria, best.excess, least, sub, starts.cutoffs[row]):
                 break
@@ -179,7 +184,9 @@ def _descend_all(
             starts.weights[row, best.held[slot]] = best.amounts[slot]
         if priced:
             out = optima.reduced_costs[row]
-            optima.curvatures[row] = _reduced_costs(data, criteria, assessment, sub, tail, out)
+            optima.curvatures[row] = _reduced_costs(
+                data, criteria, assessment, sub, tail, falls, out
+            )
             _zero_where_free(criteria, best, count, out)
     return evaluations
 
@@ -290,6 +297,7 @@ def _reduced_costs(
     assessment: Assessment,
     sub: Subproblem,
     tail: FixedTail,
+    falls: Falls,
     out: Floats,
 ) -> float:
     """Write (Σ λ_k·∇e_k + ν) / κ for all assets to ``out``, which starts at zero, and return κ.
@@ -303,6 +311,8 @@ def _reduced_costs(
     for k in range(criteria.measures):
         price = multipliers[k] / criteria.units[k]
         curvature += price * assessment.curvatures[k]
+        if criteria.drawdown[k]:  # Its multipliers belong to falls, which are added below.
+            continue
         for term in range(assessment.sizes[k]):
             _add(price * assessment.loads[k, term], table[assessment.rows[k, term]], out)
     for k in range(criteria.measures, size):
@@ -312,6 +322,8 @@ def _reduced_costs(
             price = multipliers[size + t] / criteria.units[tail.objective]
             curvature += price * assessment.curvatures[tail.objective]
             _add(-price, table[data.first_scenario + t], out)
+    for place in range(falls.size[0]):
+        _add(falls.loads[place], falls.all_gains[falls.dates[place]], out)
     budget = multipliers[BUDGET]
     for asset in range(len(out)):
         out[asset] = (out[asset] + budget) / curvature

@@ -14,9 +14,9 @@ H is the Hessian of the Lagrangian. The slack makes the programme *elastic*, as 
 Murray and Saunders, 2002): it has a solution even on holdings that cannot meet the caps. The
 penalty is exact: s is 0 wherever it can be, if the caps' multipliers sum to less than `PENALTY`.
 
-Measures of trades, and value at risk with a given tail, are each the largest of many linear pieces,
-and are not approximated. The dual method asks only for a violated constraint, so it is handed the
-piece that is largest at its present point, as in Tibshirani's algorithm for the lasso (1996).
+Measures of trades, value at risk with a given tail, and the model of the drawdown are each the
+largest of many linear pieces. The dual method asks only for a violated constraint, so it is handed
+the piece that is largest at its present point, as in Tibshirani's algorithm for the lasso (1996).
 """
 
 import math
@@ -30,6 +30,7 @@ from paretofolio.kernels.subroutine import inlined, subroutine
 from paretofolio.search.memetic.bfgs import Hessians
 from paretofolio.search.memetic.criteria import PENALTY, Criteria, Iterate, distance_of
 from paretofolio.search.memetic.dual import Dual, enforce, start
+from paretofolio.search.memetic.falls import Falls, add_load, deepest_fall
 from paretofolio.search.memetic.fixed_tail import FixedTail, worst_outside
 
 _MET = 1e-10  # A constraint of the programme may be exceeded by this much.
@@ -37,7 +38,8 @@ _RIDGE = 1e-3  # Linear measures have no curvature, and the dual method needs so
 _LEAST_DISTANCE = 0.01  # D is taken as at least this, to keep the programme well scaled.
 _ROUNDS_PER_VARIABLE = 12  # More would mean that rounding has made the method cycle.
 
-# A constraint's tag is its place in `Subproblem.multipliers`. These two count from the end.
+# A constraint's tag is its place in `Subproblem.multipliers`; a fall's is its row's place plus
+# (1 + its number) × their length. These two count from the end.
 BUDGET = -1
 _BOUND = -2  # Shared by all bounds on variables, whose multipliers are not needed.
 
@@ -47,7 +49,7 @@ class Subproblem(NamedTuple):
 
     offsets: Floats
     normals: Floats  # Criteria × slots.
-    tags: Integers  # A row's own number; or, if it stands for a scenario, that scenario's tag.
+    tags: Integers  # A row's own number; or the tag of the scenario or the fall that it stands for.
     margins: Floats  # How far inside each cap the step aims. The descent sets them.
     predicted: Floats  # Each row's excess after the step.
     multipliers: Floats  # Of the last solution: the criteria's, the scenarios', and the two above.
@@ -105,7 +107,13 @@ def pose(
 
 @subroutine
 def solve(
-    criteria: Criteria, at: Iterate, count: int, sub: Subproblem, qp: Dual, tail: FixedTail
+    criteria: Criteria,
+    at: Iterate,
+    count: int,
+    sub: Subproblem,
+    qp: Dual,
+    tail: FixedTail,
+    falls: Falls,
 ) -> bool:
     """Take in the most violated constraint until none is left. False if rounding prevents it.
 
@@ -128,17 +136,33 @@ def solve(
         for k in range(criteria.measures):
             if criteria.kinked[k]:
                 _take_largest_facet(criteria, at, count, k, point, sub)
+            if criteria.drawdown[k]:
+                _take_deepest_fall(criteria, at, count, k, falls, point, sub)
         if tail.objective >= 0:
             _take_largest_loss(criteria, at, count, tail, point, sub)
         violation, tag = _most_violated(criteria, at, count, sub, qp)
         if violation <= _MET:
-            multipliers = sub.multipliers
-            for i in range(len(multipliers)):
-                multipliers[i] = 0.0
-            for i in range(active):
-                multipliers[qp.tags[i]] += qp.multipliers[i]
+            _collect_multipliers(criteria, qp, active, sub, falls)
             return True
     return False
+
+
+@subroutine
+def _collect_multipliers(
+    criteria: Criteria, qp: Dual, active: int, sub: Subproblem, falls: Falls
+) -> None:
+    """Sum the active constraints' multipliers by tag. A fall's also loads its two dates."""
+    multipliers = sub.multipliers
+    for i in range(len(multipliers)):
+        multipliers[i] = 0.0
+    for place in range(falls.size[0]):
+        falls.loads[place] = 0.0
+    for i in range(active):
+        tag = qp.tags[i]
+        if tag >= len(multipliers):
+            fall, tag = divmod(tag, len(multipliers))
+            add_load(falls, fall - 1, qp.multipliers[i] / criteria.units[tag])
+        multipliers[tag] += qp.multipliers[i]
 
 
 @inlined
@@ -161,6 +185,18 @@ def _take_largest_facet(
         asset = held[slot]
         normal[slot] = (criteria.coefficients[k, asset] + normal[slot] * rates[asset]) * per_unit
     sub.offsets[k] = at.excess[k] - below * per_unit
+
+
+@inlined
+def _take_deepest_fall(
+    criteria: Criteria, at: Iterate, count: int, k: int, falls: Falls, step: Floats, sub: Subproblem
+) -> None:
+    """Make row ``k`` the drawdown of the fall that is deepest at w + d."""
+    fall, drawdown = deepest_fall(falls, at.held, at.amounts, step, count, sub.normals[k])
+    for slot in range(count):
+        sub.normals[k, slot] /= criteria.units[k]
+    sub.offsets[k] = (drawdown - criteria.levels[k]) / criteria.units[k]
+    sub.tags[k] = k + (1 + fall) * len(sub.multipliers)
 
 
 @inlined
