@@ -1,7 +1,7 @@
 """The memetic algorithm against exact points, with costs, bands and a limit on holdings.
 
 The returns are real. The ten current holdings and each asset's rate, from 0.1% to 1%, are drawn at
-random. The algorithm has its defaults, and a seed for each repeat.
+random. The algorithm has its defaults, and a seed for each repeat. The last row is its weak case.
 """
 
 from typing import Any, NamedTuple
