@@ -44,14 +44,14 @@ def linear_rows(task: Task, region: Region) -> tuple[Floats, Floats]:
 def solve_by_guess(task: Task, region: Region, guess: Floats) -> Solution | None:
     """The proven optimum, or None if the constraints that bind at ``guess`` do not lead to it."""
     assert isinstance(task.goal, VarianceCost)
-    answer = least_variance(task.goal.matrix, *linear_rows(task, region), region, guess)
+    answer = _least_variance(task.goal.matrix, *linear_rows(task, region), region, guess)
     if answer is None:
         return None
     weights = region.tidy(answer[0])
     return Solution(weights, value := task.goal.value(weights), value, True, answer[1])
 
 
-def least_variance(
+def _least_variance(
     matrix: Floats, rows: Floats, ends: Floats, region: Region, guess: Floats
 ) -> tuple[Floats, Floats] | None:
     """The weights that minimise ``weights @ matrix @ weights``, and their reduced costs."""
