@@ -85,6 +85,8 @@ def run_pymoo(
     task = Portfolios(n_var=len(problem.assets), n_obj=len(problem.objectives), xl=0.0, xu=1.0)
     algorithm.setup(task, termination=("n_gen", max(generations, 1)), seed=seed)
     with warnings.catch_warnings():  # NSGA-III would silence the caller's warnings for good.
+        # SPEA2 divides by each objective's range, which is 0 once all its members tie on one.
+        warnings.filterwarnings("ignore", "invalid value", RuntimeWarning, module=r"pymoo\.")
         while algorithm.has_next():
             generation = algorithm.n_gen or 1
             algorithm.next()  # For MOEA/D, one child.
