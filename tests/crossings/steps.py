@@ -274,7 +274,8 @@ def _orders(crossing, folder, checked):
 
     weights, rules = shares * prices / wealth, crossing.rules
     oracle = crossing.oracle(current=crossing.shares * prices / wealth)
-    forced = dict(zip(TRADES, abs(crossing.added) * np.r_[1, crossing.rates.max()], strict=True))
+    traded = max(crossing.added, -crossing.added / (1 - crossing.rates.max()))
+    forced = dict(zip(TRADES, traded * np.r_[1, crossing.rates.max()], strict=True))
     for name in forced.keys() & rules["at_most"].keys():
         allowed = (rules["at_most"][name] * (wealth - crossing.added) + forced[name]) / wealth
         rules = rules | {"at_most": rules["at_most"] | {name: allowed}}

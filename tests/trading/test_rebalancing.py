@@ -154,3 +154,22 @@ def test_turnover_that_falls_short_after_a_move_in_prices_is_not_spent_on_sales_
         orders = front.orders("max_mean", PRICES * moves, held=HELD, lot=0.001)
     amounts = orders["trade"] * orders["price"] / (HELD @ (PRICES * moves))
     assert (amounts.clip(lower=0).sum(), amounts.sum()) == pytest.approx((0.025, 0), abs=2e-4)
+
+
+def test_the_sales_that_pay_for_a_withdrawal_are_no_turnover():
+    limits, current = pf.Constraints(at_most={"turnover": 1e-5}), HELD * PRICES / (HELD @ PRICES)
+    front = pf.optimize(RETURNS, constraints=limits, current=current, transaction_costs=0.01)
+    with collected_warnings() as said:
+        orders = front.orders(0, PRICES, held=HELD, cash=-400, lot=1e-4)
+    assert -orders["trade"] @ orders["price"] == pytest.approx(400 / 0.99, abs=0.1)
+    assert said == []
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_account_with_no_cash_and_nothing_to_sell_stays_as_it_is(seed):
+    returns, rng = synthetic_returns(12, 30), np.random.default_rng(seed)
+    held, prices = (pd.Series(rng.integers(20, 300, 12), returns.columns) for _ in range(2))
+    given = {"current": held * prices / (held @ prices), "transaction_costs": 0.002}
+    front = pf.optimize(returns, constraints=pf.Constraints(max_sell=0), population=4, **given)
+    moved = prices * rng.uniform(0.98, 1.02, 12)
+    assert not front.orders(0, moved, held=held, lot=0.001)["trade"].any()

@@ -79,7 +79,8 @@ def orders_for(problem: Problem, account: Account, target: Floats) -> Orders:
     Money that is added or withdrawn must be traded whatever the limit on turnover. So turnover
     counts the trades beyond that amount, as a share of the wealth before it. With the trades T and
     the added money a as shares of the new wealth, (T − |a|) / (1 − a) ≤ level. The programme limits
-    T itself, and so gets the level (1 − a) × level + |a|. The same goes for their cost.
+    T itself, and so gets the level (1 − a) × level + |a|. The same goes for their cost. The sales
+    for a withdrawal must also pay their own fees, so at a rate r they are |a| / (1 − r).
     """
     if problem.current is None:  # The front bought everything from cash, so no money is new to it.
         account = replace(account, added=0.0)
@@ -101,7 +102,10 @@ def _forced(problem: Problem, name: str, added: float) -> float:
     """The most that trading the added money alone can come to, in a measure that counts trades."""
     distance = problem.measure(name).distance(problem)
     assert distance is not None
-    return abs(added) * float(distance.rates.max())
+    traded = abs(added)
+    if added < 0 and problem.transaction_costs is not None:
+        traded /= 1 - float(problem.transaction_costs.max())
+    return traded * float(distance.rates.max())
 
 
 def _bounds_in_words(problem: Problem, weights: Floats) -> Iterator[str]:

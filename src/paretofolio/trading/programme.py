@@ -37,6 +37,8 @@ _DIFFERENCE = 1e-6  # The change of a weight from which a slope is taken.
 _TIE_BREAK = 1e-3  # What cash counts for, beside the distance from the target.
 _EXACT_CUTS, _MOST_CUTS = 13, 40  # In rounds of cuts. Those after the exact ones go deeper.
 _FULL_BUDGET, _SAFE_BUDGET = 1 + 1e-14, 1 - 1e-6  # All wealth but for rounding, and a hair less.
+# Without cash, not trading meets the budget exactly, and HiGHS may then find no orders at all.
+_LEEWAY = 1e-11
 _OPTIONS = {
     "mip_abs_gap": 1e-7 * _SCALE,
     "mip_feasibility_tolerance": 1e-8,
@@ -156,7 +158,7 @@ class LotProgramme:
         spent = cp.sum(lots.weights)
         if (rates := self.problem.transaction_costs) is not None:
             spent += lots.distance_from(self.account.weights(self.account.held), rates)
-        rows = [*lots.rules, spent <= _SCALE * budget]
+        rows = [*lots.rules, spent <= _SCALE * (budget + _LEEWAY)]
         if self.bands is not None:
             rows += lots.within(self.bands)
         if cuts := [cut for cut in cuts if cut.limit in allowed]:
