@@ -64,6 +64,26 @@ def test_weeks_dated_monday_but_taken_on_friday_are_noticed(tmp_path):
     assert "far better" not in read(tmp_path, LEVELS, DAYS[1:-4:5])[1]
 
 
+def test_a_late_series_that_moves_against_the_assets_is_noticed():
+    returns = LEVELS.pct_change()[1:]
+    with collected_warnings() as said:
+        benchmark_returns(-returns, returns.to_frame())
+        assert said == []
+        benchmark_returns(-returns.shift(fill_value=0), returns.to_frame())
+    assert "far better 1 day apart" in said[0]
+
+
+@pytest.mark.parametrize(
+    ("early", "left_out"), [(-99.99, []), (np.inf, []), ("n/a", []), (-1, [DAYS[50]])]
+)
+def test_what_comes_before_the_assets_dates_does_not_matter(early, left_out):
+    returns = LEVELS.pct_change()
+    given, assets = returns.astype(object), returns[20:].drop(left_out)
+    given.iloc[2] = early
+    with collected_warnings():
+        assert benchmark_returns(given, assets.to_frame()) == pytest.approx(assets.to_numpy())
+
+
 RATES = pd.Series(np.random.default_rng(0).choice([0.07, 0.08, 0.09, 0.1], 201), DAYS)
 
 

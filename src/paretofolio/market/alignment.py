@@ -18,6 +18,7 @@ from paretofolio.market.notes import count, option, some
 HOLIDAYS = _WEEK = pd.Timedelta(days=7)
 _LONG_WEEKEND = pd.Timedelta(days=4)
 _MOST_CARRIED = 0.2  # Of the dates. Two markets' holidays differ on far fewer.
+_LEAST_GROWTH = 1e-16  # After a level of 0, no later return could be recovered.
 _FEWEST_FOR_TIMING = 20
 _WILD_TIMES, _WILD_YEARLY = 3, 0.6  # Volatility: against the wildest asset's, and in a year.
 
@@ -34,19 +35,21 @@ def aligned_returns(given: Any, returns: pd.DataFrame, source: str) -> Floats:
         returns = returns.set_axis(dates)
     else:
         given = _row_by_row(given, dates, source)
+    other_periods = _has_other_periods(given, dates, source)
+    if not (other_periods or given.index.equals(dates)):
+        given = given.reindex(dates)  # What it holds at other dates cannot matter.
     _check_returns(given.dropna(), _periods(dates), source)
-    if _has_other_periods(given, dates, source):
+    if other_periods:
         if len(gaps := given[given.isna()].loc[dates[0] : dates[-1]].index):
             warn(f"{source} has gaps ({some(gaps.date, 3)}), which count as returns of 0.")
         levels = levels_of(given.dropna(), dates)
         values = over_periods(levels, dates, None, source, from_returns=True)
     else:
-        values = given if given.index.equals(dates) else given.reindex(dates)
-        for date in dates[values.isna()][:1]:
+        for date in dates[given.isna()][:1]:
             raise InputError(
                 f"{source} has no return at {date}. Fill it in, or drop that date from both."
             )
-        levels = (1 + values).cumprod()
+        values, levels = given, (1 + given).cumprod()
     if doubt := wild_swings(values, returns):
         warn(f"{source} {doubt}. If its returns are in percent, divide them by 100.")
     doubt_timing(levels, returns, source)
@@ -71,11 +74,11 @@ def _row_by_row(given: Any, dates: pd.Index, source: str) -> pd.Series:
 
 
 def _comparable(given: pd.Series, dates: pd.Index, source: str) -> tuple[pd.Series, pd.Index]:
-    """The series as numbers, and both with labels that can be compared."""
+    """The series as numbers, with text as gaps, and both with labels that can be compared."""
     labels = given.index
     if isinstance(dates, pd.DatetimeIndex) and (own := as_dates(labels)) is not None:
         labels, dates = _on_one_calendar(own, dates)
-    given = _row_by_row(given, labels, source)
+    given = pd.to_numeric(given, errors="coerce").astype(float).set_axis(labels)
     if labels.equals(dates):
         return given, dates
     for twice in labels[labels.duplicated()][:1]:
@@ -162,7 +165,8 @@ def usual_step(dates: pd.Index) -> pd.Timedelta:
 
 def levels_of(returns: pd.Series, dates: pd.Index) -> pd.Series:
     """The index that has these returns, for assets whose own returns have these ``dates``."""
-    levels, first, step = (1 + returns).cumprod(), returns.index[0], usual_step(returns.index)
+    levels = (1 + returns).clip(lower=_LEAST_GROWTH).cumprod()
+    first, step = returns.index[0], usual_step(returns.index)
     if first > dates[0]:
         return levels
     # No date says when its first period began. It is the assets' own, if both end together and are
@@ -229,7 +233,7 @@ def _starts(dates: pd.Index, quotes: pd.Index, step: pd.Timedelta) -> pd.Index:
 def doubt_timing(levels: pd.Series, returns: pd.DataFrame, source: str) -> None:
     """An index moves with the assets on the same day. Warn if it does so far more on another.
 
-    The fit is the correlation with the assets' average, or with one of them if that is higher.
+    The fit is the strongest correlation, of either sign, with an asset or with their average.
     It is tried with the index's quotes moved by up to a period, either way.
     """
     dates, table = returns.index, returns.to_numpy()
@@ -245,7 +249,8 @@ def doubt_timing(levels: pd.Series, returns: pd.DataFrame, source: str) -> None:
     ends, starts = (levels.to_numpy()[places[at, None] + shifts] for at in (rows, rows - 1))
     with np.errstate(all="ignore"):
         assets = np.column_stack([table[rows], table[rows].mean(axis=1)])
-        fits = (_standardised(assets).T @ _standardised(ends / starts)).max(axis=0) / len(rows)
+        fits = np.abs(_standardised(assets).T @ _standardised(ends / starts)).max(axis=0)
+    fits /= len(rows)
     own, best = fits[reach], fits.max()
     # Fisher's transform of a correlation has the standard error 1 / √T.
     gain = np.diff(np.arctanh(np.clip([own, best], -0.999, 0.999)))[0] * np.sqrt(len(rows))
@@ -256,7 +261,7 @@ def doubt_timing(levels: pd.Series, returns: pd.DataFrame, source: str) -> None:
             moved = levels.index[places[rows] + shift] - levels.index[places[rows]]
             apart = count(abs(moved.to_series().median().days), "day")
         warn(
-            f"{source} fits the assets far better {apart} apart: their correlation is "
+            f"{source} fits the assets far better {apart} apart: their absolute correlation is "
             f"{best:.2f} with its values of {apart} {'later' if shift > 0 else 'earlier'}, and "
             f"{own:.2f} as dated. What is measured against it is then wrong. Date both by the day "
             "of their close; weekly and monthly prices often carry the period's first day "
