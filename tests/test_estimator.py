@@ -137,6 +137,8 @@ def test_holdings_that_cannot_be_used_are_explained(held, returns, message):
         ({"at_most": {"turnover": 0.1}}, "X lacks KO .* takes 0.2 of any limit on turnover"),
         ({"objectives": ["variance", "turnover"], "pick": "turnover"}, "'turnover' is not a pick"),
         ({"pick": 3}, "3 is not a pick"),
+        ({"at_most": 3}, "at_most gives a value for each measure"),
+        ({"risk_free_rate": None}, "risk_free is a rate per period"),
     ],
 )
 def test_a_sale_is_named_only_where_it_took_from_a_limit(given, start):

@@ -10,6 +10,7 @@ import pandas as pd
 from skfolio.optimization import BaseOptimization
 from sklearn.utils.validation import validate_data
 
+from paretofolio.analysis.picks import targets_from
 from paretofolio.api import optimize
 from paretofolio.common.arrays import Floats
 from paretofolio.errors import InputError, suggest
@@ -112,8 +113,9 @@ class ParetoPortfolio(BaseOptimization):
     def _measures_of_trades(self) -> list[str]:
         """Those that the fit uses, as objectives, limits, targets or the pick."""
         names = [*self.objectives, str(self.pick).removeprefix("min_")]
+        names += [target.name for target in targets_from(self.at_most, self.at_least)]
         for side in SIDES:
-            names += [*(getattr(self.constraints, side, None) or ()), *(getattr(self, side) or ())]
+            names += getattr(self.constraints, side, None) or ()
         return list(filter(reads_current, map(str, names)))
 
     @property
@@ -180,8 +182,9 @@ class ParetoPortfolio(BaseOptimization):
             options["factors"] = next((each for each in offered if each is not None), None)
         if any("transaction_costs" in MEASURES[name].needs for name in self._measures_of_trades):
             options |= {"transaction_costs": self._rates(X), "horizon": 1}
-        # What the sale takes from every portfolio's return counts like a higher risk-free rate.
-        hurdle = self.risk_free_rate - sale.effect_on(return_among(map(str, self.objectives)))
+        hurdle = self.risk_free_rate
+        if sale.weights:  # What it takes from every portfolio's return counts like a higher rate.
+            hurdle -= sale.effect_on(return_among(map(str, self.objectives)))
         with sale.explained(*(getattr(constraints, side, None) for side in SIDES)):
             front = optimize(
                 X,
