@@ -33,7 +33,7 @@ from paretofolio.search.memetic.criteria import (
 from paretofolio.search.memetic.dual import Dual
 from paretofolio.search.memetic.falls import Falls, linearise
 from paretofolio.search.memetic.fixed_tail import FixedTail, retake_tail, worst_outside
-from paretofolio.search.memetic.subproblem import BUDGET, Subproblem, pose, solve
+from paretofolio.search.memetic.subproblem import BUDGET, Subproblem, clear_multipliers, pose, solve
 
 # Factors on the damping, which multiplies the Hessian and is at least 1.
 _AFTER_SUCCESS, _AFTER_FAILURE = 0.5, 1.5
@@ -145,7 +145,7 @@ def _descend_all(
     assessment, trial, best, hessians, sub, qp, falls = scratch
     priced, evaluations = len(optima.curvatures) > 0, 0
     for row in range(len(starts.weights)):
-        count = _begin(starts, row, criteria, trial, sub, tail)
+        count = _begin(starts, row, criteria, trial, sub, tail, falls)
         least, damping = np.inf, 1.0  # The least merit so far, which is that of `best`.
         for step in range(steps + 1):
             assess(data, trial.held, trial.amounts, count, starts.smoothing[row], assessment)
@@ -199,13 +199,13 @@ def _begin(
     trial: Iterate,
     sub: Subproblem,
     tail: FixedTail,
+    falls: Falls,
 ) -> int:
     """Make a start the first trial, and its goal the levels. Returns its number of holdings."""
     count = list_held(starts.weights[row], trial.held, trial.amounts)
     for k in range(criteria.objectives):
         criteria.levels[k], criteria.units[k] = starts.goals[row, k], starts.units[row, k]
-    for k in range(len(sub.multipliers)):
-        sub.multipliers[k] = 0.0
+    clear_multipliers(sub, falls)
     if tail.objective >= 0:
         for t in range(len(tail.in_tail)):
             tail.in_tail[t] = tail.first_tails[row, t]

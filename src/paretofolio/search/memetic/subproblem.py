@@ -148,15 +148,20 @@ def solve(
 
 
 @subroutine
+def clear_multipliers(sub: Subproblem, falls: Falls) -> None:
+    for i in range(len(sub.multipliers)):
+        sub.multipliers[i] = 0.0
+    for place in range(falls.size[0]):
+        falls.loads[place] = 0.0
+
+
+@subroutine
 def _collect_multipliers(
     criteria: Criteria, qp: Dual, active: int, sub: Subproblem, falls: Falls
 ) -> None:
     """Sum the active constraints' multipliers by tag. A fall's also loads its two dates."""
     multipliers = sub.multipliers
-    for i in range(len(multipliers)):
-        multipliers[i] = 0.0
-    for place in range(falls.size[0]):
-        falls.loads[place] = 0.0
+    clear_multipliers(sub, falls)
     for i in range(active):
         tag = qp.tags[i]
         if tag >= len(multipliers):
