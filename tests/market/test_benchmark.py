@@ -73,9 +73,8 @@ def test_a_late_series_that_moves_against_the_assets_is_noticed():
     assert "far better 1 day apart" in said[0]
 
 
-@pytest.mark.parametrize(
-    ("early", "left_out"), [(-99.99, []), (np.inf, []), ("n/a", []), (-1, [DAYS[50]])]
-)
+@pytest.mark.parametrize("left_out", [[], [DAYS[50]]])
+@pytest.mark.parametrize("early", [-99.99, np.inf, "n/a", -1])
 def test_what_comes_before_the_assets_dates_does_not_matter(early, left_out):
     returns = LEVELS.pct_change()
     given, assets = returns.astype(object), returns[20:].drop(left_out)

@@ -36,8 +36,12 @@ def aligned_returns(given: Any, returns: pd.DataFrame, source: str) -> Floats:
     else:
         given = _row_by_row(given, dates, source)
     other_periods = _has_other_periods(given, dates, source)
-    if not (other_periods or given.index.equals(dates)):
-        given = given.reindex(dates)  # What it holds at other dates cannot matter.
+    # What it holds beyond the assets' periods cannot matter, such as a code for no value.
+    if other_periods:
+        beyond = (given.index < dates[0] - usual_step(dates) - HOLIDAYS) | (given.index > dates[-1])
+        given = given.mask(beyond & _is_impossible(given))
+    elif not given.index.equals(dates):
+        given = given.reindex(dates)
     _check_returns(given.dropna(), _periods(dates), source)
     if other_periods:
         if len(gaps := given[given.isna()].loc[dates[0] : dates[-1]].index):
@@ -133,8 +137,12 @@ def _periods(dates: pd.Index) -> float:
     return periods_per_year(dates) if isinstance(dates, pd.DatetimeIndex) else 12.0
 
 
+def _is_impossible(returns: pd.Series) -> pd.Series:
+    return (returns < -1) | (returns == np.inf)
+
+
 def _check_returns(given: pd.Series, periods: float, source: str) -> None:
-    for date, value in given[np.isinf(given) | (given < -1)].head(1).items():
+    for date, value in given[_is_impossible(given)].head(1).items():
         raise InputError(
             f"{source} has the return {value} at {date}. It needs fractions (0.01 for 1%) of at "
             "least -1. If they are percent, divide them by 100."
