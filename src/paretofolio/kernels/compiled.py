@@ -116,6 +116,11 @@ def inner_kernel(function: Function) -> Function:
     return _compile(function, **INNER)
 
 
+def called_kernel(function: Function) -> Function:
+    """The same, but not forced into its callers, where its loops could run short of registers."""
+    return _compile(function, **INNER | {"forceinline": False})
+
+
 def vector_kernel(function: Function) -> Function:
     """Compile so that sums may be reordered into vector instructions. Values must be finite."""
     return _compile(function, **VECTOR)

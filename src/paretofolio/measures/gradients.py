@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretofolio.common.arrays import Floats, Integers
-from paretofolio.kernels.compiled import inner_kernel
+from paretofolio.kernels.compiled import called_kernel
 from paretofolio.kernels.holdings import combine, sparse_variance
 from paretofolio.measures.data import KernelData, SparsePortfolio, Terms
 from paretofolio.measures.switch import gradient_of
@@ -38,7 +38,7 @@ class Assessment(NamedTuple):
         )
 
 
-@inner_kernel
+@called_kernel
 def assess(
     data: KernelData,
     held: Integers,

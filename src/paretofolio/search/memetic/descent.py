@@ -168,7 +168,7 @@ def _descend_all(
             # On the same tail, the next linear programme would only confirm the last one.
             if step == steps or least == 0 or (same_tail and improved and not priced):
                 break
-            if len(falls.dates) > 1:
+            if len(falls.dates) > 1:  # Only then is any measure the drawdown.
                 linearise(falls, assessment.returns, trial.held, trial.amounts, count)
             _set_margins(criteria, trial.excess, step > 0, improved, sub)
             pose(criteria, best, count, hessians, damping, sub, qp)
