@@ -9,7 +9,7 @@ from paretofolio.present import belief, portfolio_tables, run_tables, wealth_plo
 from paretofolio.present.page import Page
 from paretofolio.present.remarks import bands_in_walk_forward, rates_in_words
 from paretofolio.present.units import Units
-from paretofolio.study.stages.backtests import AGAINST_EQUAL, with_risk_free
+from paretofolio.study.stages.backtests import AGAINST_EQUAL, rates_paid, with_risk_free
 from paretofolio.study.stages.projections import why_fitted
 from paretofolio.study.storage.results import Results
 
@@ -63,17 +63,15 @@ def walk_forward(page: Page) -> None:
         return
     titles, wealth = portfolio_tables.titles(results, True), results.table("walk-forward-wealth")
     period, fits = Units.of(results, settings.problem).period, results.table("walk-forward-weights")
-    problem = results.problem(settings.problem)
-    rates = problem.transaction_costs
     past = f"the {settings.window} {period}s before" if settings.window else "all earlier returns"
     page.say(
         f"From {wealth['date'].iloc[0]} to {wealth['date'].iloc[-1]}, each strategy is fitted "
         "every",
         f"{settings.every} {period}s ({fits['date'].nunique()} in all), on {past} and on nothing",
         "later. Weights drift in between, and each trade costs",
-        rates_in_words(settings.cost if rates is None else rates),
+        rates_in_words(rates_paid(results, settings)),
         "of the amount bought or sold.",
-        *bands_in_walk_forward(problem),
+        *bands_in_walk_forward(results.problem(settings.problem)),
         "The baselines are restored on the same dates, whatever the constraints: equal weights,",
         "weights inverse to volatility, and hierarchical risk parity.",
     )

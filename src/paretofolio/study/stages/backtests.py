@@ -108,6 +108,13 @@ def _against_equal(
     return dict(zip(AGAINST_EQUAL, np.transpose(rows), strict=True))
 
 
+def rates_paid(results: Results, settings: WalkForward) -> float | Floats:
+    """The problem's transaction costs, by asset, if it has them; or else the walk-forward's own."""
+    if results.study.problems[settings.problem].transaction_costs is None:
+        return settings.cost
+    return np.asarray(results.problem(settings.problem).transaction_costs)
+
+
 def walk_forward(
     results: Results,
     settings: WalkForward,
@@ -130,9 +137,7 @@ def walk_forward(
         returns, choose or Refits(results, settings), first, settings.every, settings.window
     )
     tested = returns.iloc[first:]
-    cost: Any = settings.cost
-    if results.study.problems[settings.problem].transaction_costs is not None:
-        cost = results.problem(settings.problem).transaction_costs
+    cost = rates_paid(results, settings)
     tracks: dict[str, backtest.Track] = {}
     held: list[list[Any]] = []
     for name in dict.fromkeys([*settings.strategies, *chosen[first]]):
