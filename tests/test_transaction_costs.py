@@ -13,9 +13,10 @@ from skfolio.optimization import MeanRisk, ObjectiveFunction
 from tiny_study import study_on
 
 import paretofolio as pf
+from paretofolio.checks.delivered import front_file
 from paretofolio.checks.recompute import front_faults, table_faults
 from paretofolio.cli.main import main
-from paretofolio.cli.summary import front_file, summary
+from paretofolio.cli.summary import summary
 from paretofolio.errors import InputError, InputWarning, collected_warnings
 from paretofolio.estimator import ParetoPortfolio
 from paretofolio.present.belief import choices

@@ -7,7 +7,8 @@ import yaml
 from cli_stages import computed, drafted, write_prices
 from samples import synthetic_returns
 
-from paretofolio.cli.summary import front_file, summary
+from paretofolio.checks.delivered import front_file
+from paretofolio.cli.summary import summary
 from paretofolio.problem.front import read_front
 
 BASE = synthetic_returns(5, 62)

@@ -16,9 +16,9 @@ from tiny_study import run_study
 import paretofolio as pf
 from crossings import priors
 from crossings.draw import COSTED, draw
+from paretofolio.checks.delivered import front_file
 from paretofolio.checks.recompute import front_faults, table_faults
 from paretofolio.cli.main import main
-from paretofolio.cli.summary import front_file
 from paretofolio.errors import collected_warnings
 from paretofolio.measures.catalogue import FRONT_PICKS
 from paretofolio.study.settings.study import load_study

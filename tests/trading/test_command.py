@@ -7,8 +7,8 @@ import pytest
 from cli_stages import computed, drafted, write_prices
 from samples import synthetic_returns
 
+from paretofolio.checks.delivered import front_file
 from paretofolio.cli.main import main
-from paretofolio.cli.summary import front_file
 
 RETURNS = synthetic_returns(4, 30)
 HELD = {"A0": 40, "A1": 25}

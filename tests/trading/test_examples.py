@@ -10,8 +10,8 @@ import pytest
 from cli_stages import computed, drafted
 
 import paretofolio as pf
+from paretofolio.checks.delivered import front_file
 from paretofolio.cli.main import main
-from paretofolio.cli.summary import front_file
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 RETURNS = pf.read_returns(EXAMPLES / "prices.csv")

@@ -10,8 +10,8 @@ from cli_stages import computed, drafted, write_prices
 from samples import synthetic_returns
 
 import paretofolio as pf
+from paretofolio.checks.delivered import front_file
 from paretofolio.cli.main import main
-from paretofolio.cli.summary import front_file
 from paretofolio.errors import InputError, collected_warnings
 
 RETURNS = synthetic_returns(5, 30)

@@ -4,7 +4,6 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from zipfile import BadZipFile
 
 import numpy as np
 import pandas as pd
@@ -29,14 +28,12 @@ from paretofolio.study.stages.backtests import AGAINST_EQUAL, walk_forward
 from paretofolio.study.stages.prepare import prepare
 from paretofolio.study.stages.refits import Refits
 from paretofolio.study.stages.scoring import Scoring
-from paretofolio.study.storage.results import Results
+from paretofolio.study.storage.results import DAMAGE, Results
 
 _RECOMPUTED = ("portfolios", "random_portfolios", "backtest", "projection")
 # How far below a proven optimum a solver's tolerances can let a portfolio lie.
 _SOLVER_TOLERANCE = 1e-4
 _ROUNDING = 1e-13
-# What reading a damaged file can raise.
-DAMAGE = (OSError, EOFError, BadZipFile, ValueError, KeyError, IndexError, TypeError)
 
 
 def data_faults(results: Results) -> Iterator[str]:

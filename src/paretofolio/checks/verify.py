@@ -13,7 +13,7 @@ from paretofolio.common.files import read_json
 from paretofolio.common.tabular import read_table
 from paretofolio.errors import InputError
 from paretofolio.study.settings.study import Config
-from paretofolio.study.storage.results import Results
+from paretofolio.study.storage.results import DAMAGE, Results
 
 
 class DifferencesFound(InputError):
@@ -61,7 +61,7 @@ def _check(results: Results, expected_run: Path, config: Config) -> tuple[list[s
             fronts.update(*(recompute.front_files(under, name) for name in under.study.problems))
         faults += claim_faults(results, config.verdicts)
         unexpected, remarks = expected.compare(results, expected_run, config)
-    except recompute.DAMAGE as fault:
+    except DAMAGE as fault:
         return [*faults, f"It cannot be checked further: {fault}"], []
     faults = list(dict.fromkeys(faults + unexpected))  # Readings share files.
     recomputed = f"Recomputed {len(fronts)} fronts and their tables."
@@ -77,7 +77,7 @@ def _joined_claims(root: Path) -> Iterator[str]:
                 yield from differences(
                     path, read_table(path), parts, "but the study's own file has"
                 )
-            except recompute.DAMAGE as fault:
+            except DAMAGE as fault:
                 yield f"{path} cannot be checked against provenance.json and the studies: {fault}"
 
 

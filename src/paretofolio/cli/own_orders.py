@@ -6,11 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from paretofolio.analysis.picks import front_picks, is_front_pick, pick_row
-from paretofolio.checks.delivered import source_of
+from paretofolio.checks.delivered import front_file, source_of
 from paretofolio.checks.superseded import fronts_unclipped
 from paretofolio.cli import order_text
 from paretofolio.cli.stored_account import holdings_of, last_prices
-from paretofolio.cli.summary import front_file
 from paretofolio.common.arrays import Floats
 from paretofolio.common.tabular import write_table
 from paretofolio.errors import InputError, suggest

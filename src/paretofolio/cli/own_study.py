@@ -11,11 +11,12 @@ from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from paretofolio.checks.delivered import front_file
 from paretofolio.cli.accounts import statements_after, statements_before
 from paretofolio.cli.data_options import read_options
 from paretofolio.cli.draft import Draft, draft_study, mandate_settings
 from paretofolio.cli.launch import check_folder, run_workflow
-from paretofolio.cli.summary import front_file, summary
+from paretofolio.cli.summary import summary
 from paretofolio.common.files import whole_file, write_text
 from paretofolio.errors import InputError
 from paretofolio.market.sources.tickers import download_prices

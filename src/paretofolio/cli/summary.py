@@ -2,11 +2,11 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 import numpy as np
 
 from paretofolio.analysis.gap import Gap
+from paretofolio.checks.delivered import front_file
 from paretofolio.market.notes import count, some
 from paretofolio.measures.catalogue import MEASURES, return_among
 from paretofolio.present import winners
@@ -26,10 +26,6 @@ def _first(results: Results) -> tuple[str, str | None]:
     """The study's first problem, and that problem's first algorithm if it has any."""
     name, problem = next(iter(results.study.problems.items()))
     return name, next(iter(problem.algorithms), None)
-
-
-def front_file(results: Results) -> Path:
-    return results.front_file(_first(results)[0])
 
 
 def summary(results: Results, notes: Sequence[str]) -> str:

@@ -5,6 +5,7 @@ from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any
+from zipfile import BadZipFile
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,9 @@ from paretofolio.study.home import HOME
 from paretofolio.study.settings.study import Study, study_from
 from paretofolio.study.storage.layout import Layout
 from paretofolio.study.storage.mandate import Mandate
+
+# What reading a damaged file of results can raise.
+DAMAGE = (OSError, EOFError, BadZipFile, ValueError, KeyError, IndexError, TypeError)
 
 
 @dataclass(frozen=True)
